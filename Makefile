@@ -1,0 +1,38 @@
+# Debian's bindings are built for its own Python, so prefer that one where it is 3.11 or newer.
+PYTHON ?= $(shell /usr/bin/python3 -c 'import sys; assert sys.version_info >= (3, 11); print(sys.executable)' 2>/dev/null || echo python3)
+CORES ?= 8
+BIN := .venv/bin
+
+.PHONY: all setup openems lint test test-system benchmark
+
+all: setup
+	$(BIN)/snakemake --cores $(CORES)
+	@echo "$(CURDIR)/results/index.html"
+
+setup: .venv/installed
+	@$(BIN)/python scripts/link_bindings.py
+
+openems:
+	@scripts/install-openems.sh
+
+.venv/installed: pyproject.toml requirements.txt | openems
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --editable .
+	@touch $@
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/snakefmt --check Snakefile rules
+	$(BIN)/mypy
+
+test: lint
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+test-system: setup
+	@scripts/apt-install.sh chromium git munge slurm-wlm
+	$(BIN)/pytest -m system
+
+benchmark: setup
+	$(BIN)/python -m benchmarks

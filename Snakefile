@@ -1,0 +1,38 @@
+from qwt.workflow.layout import ARCHIVE, REPORTED, SIMULATED, SOLIDS
+from qwt.workflow.session import Session
+
+
+configfile: f"{workflow.basedir}/config/config.yaml"
+
+
+session = Session(config, workflow.is_main_process, workflow.output_settings.dryrun)
+
+
+wildcard_constraints:
+    name=r"[^/]+",
+    key=r"[0-9a-f]+",
+
+
+include: "rules/simulate.smk"
+include: "rules/report.smk"
+include: "rules/index.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.index.output,
+        rules.assets.output,
+        session.refusals(),
+
+
+onstart:
+    session.start()
+
+
+onsuccess:
+    session.succeed()
+
+
+onerror:
+    session.fail()

@@ -1,0 +1,3 @@
+# Override either with: snakemake --cores 8 --config designs=DIR results=DIR
+designs: config/designs
+results: results

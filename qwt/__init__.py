@@ -1,0 +1,3 @@
+"""Coaxial impedance matching, verified in full wave."""
+
+__version__ = "0.1.0"

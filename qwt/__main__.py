@@ -1,0 +1,3 @@
+from qwt.cli import main
+
+main()

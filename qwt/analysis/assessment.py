@@ -1,0 +1,164 @@
+"""Everything that is concluded from a solved part."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from qwt.analysis import loss, tolerance
+from qwt.analysis.bandwidth import Response, amplitude, decibels
+from qwt.analysis.figures import FAIL, TOO_CLOSE, Figures, figures_of, read_figures, verdict
+from qwt.analysis.measured import Measurement, read_measurement
+from qwt.errors import DesignError
+from qwt.solvers.solution import Solution, largest
+from qwt.spec.base import METALS, Materials
+from qwt.spec.units import spell_band, spell_frequency
+from qwt.synthesis.part import Part
+
+
+@dataclass(frozen=True, eq=False)
+class Ratings:
+    """Loss and power over the span, and the figures that stand for them."""
+
+    conductivity: float
+    dissipation: loss.Loss
+    limit: loss.PowerLimit
+    insertion_loss_db: float  # at the centre
+    peak_power: float  # the least over the passband, or else at the centre
+    weakest_frequency: float
+    weakest_segment: int
+
+
+@dataclass(eq=False)
+class Assessment:
+    part: Part
+    solutions: dict[str, Solution]
+    figures: dict[str, Figures]
+    verdict: str | None
+    ratings: Ratings | None = None
+    machining: tolerance.Yield | None = None
+    measured: list[tuple[Measurement, Figures]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def assess(part: Part, solutions: dict[str, Solution]) -> Assessment:
+    design = part.design
+    figures = {name: figures_of(solution, design) for name, solution in solutions.items()}
+    result = Assessment(part, solutions, figures, verdict(figures["openems"], design))
+    result.warnings += [*_doubts(solutions), *part.warnings, *_misses(result), *_overmoding(part)]
+    if isinstance(design, Materials):
+        result.ratings = _ratings(part, design)
+    span = float(part.frequencies[0]), float(part.frequencies[-1])
+    # A bad tolerance or file spoils only its own part of the report.
+    try:
+        result.machining = _machining(result, span)
+    except DesignError as error:
+        result.warnings.append(str(error))
+    for name in design.compare:
+        try:
+            file = read_measurement(Path(name), solutions["openems"].port_impedances, span)
+        except DesignError as error:
+            result.warnings.append(f"compare: {error}")
+            continue
+        response = Response(file.frequencies, file.s[:, 0, 0], smooth=False)
+        result.measured.append(
+            (file, read_figures(response, 0.0, design.threshold, design.passband))
+        )
+    return result
+
+
+def _doubts(solutions: dict[str, Solution]) -> Iterator[str]:
+    openems, matched = solutions["openems"], solutions.get("modematch")
+    yield from openems.warnings
+    if matched is None:
+        return
+    if matched.error_estimate > max(openems.error_estimate, 1e-3) and not matched.converged:
+        yield f"Mode matching stopped at an error of {matched.error_estimate:.1e}, so it is a weak check on openEMS here."
+    difference = largest(openems.s11 - matched.s11)
+    allowed = openems.error_estimate + matched.error_estimate
+    if difference > allowed:
+        yield (
+            f"openEMS and mode matching differ by {difference:.1e} in S11, more than their error "
+            f"estimates allow ({allowed:.1e}). Trust neither beyond that difference."
+        )
+
+
+def _misses(result: Assessment) -> Iterator[str]:
+    design, figures = result.part.design, result.figures["openems"]
+    ripple, level = figures.reading.worst_ripple, amplitude(design.threshold)
+    if ripple and len(figures.reading.stretches) > 1:
+        yield (
+            f"A ripple breaks the {design.threshold:g} dB threshold inside the band: "
+            f"{decibels(ripple.size):.2f} dB at {spell_frequency(ripple.frequency)}."
+        )
+    elif ripple and ripple.size + figures.error > level:
+        yield (
+            f"The ripple at {spell_frequency(ripple.frequency)} is within the error estimate of the "
+            f"{design.threshold:g} dB threshold, so the band may break there."
+        )
+    worst = figures.passband_worst
+    if result.verdict == FAIL and worst:
+        held = figures.response.read(design._reflection_limit).unbroken_edges
+        instead = f", or {design.return_loss:g} dB from {spell_band(held)}" if held else ""
+        tunable = getattr(design, "compensate", None) is False
+        yield (
+            f"The requirement is not met. This part holds {-decibels(worst.size + figures.error):.1f} dB "
+            f"over the passband{instead}."
+            + tunable
+            * ' Add "compensate: true" to tune it in full wave.'
+        )
+    elif result.verdict == TOO_CLOSE:
+        yield "The error estimate straddles the requirement. Ask for a smaller accuracy to decide it."
+
+
+def _overmoding(part: Part) -> Iterator[str]:
+    cutoff, segment = part.profile.te11_cutoff()
+    if cutoff < part.frequencies[-1]:
+        yield (
+            f"The span passes the TE11 cut-off of {spell_frequency(cutoff)} in the coax with radii "
+            f"{segment.inner_radius * 1e3:.4g} and {segment.outer_radius * 1e3:.4g} mm, which is overmoded "
+            "from there. A symmetric model never excites that mode, but a real part can."
+        )
+
+
+def _ratings(part: Part, materials: Materials) -> Ratings:
+    conductivity = materials.conductivity or METALS[materials.metal or "copper"]
+    passband, grid = part.design.passband, part.frequencies
+    judged = (
+        np.linspace(max(passband[0], grid[0]), passband[1], 201)
+        if passband
+        else np.array([part.centre])
+    )
+    weakest = loss.power_limit(part.profile, judged)
+    at = int(weakest.watts.argmin())
+    centre = loss.dissipation(
+        part.profile, np.array([part.centre]), conductivity, materials.loss_tangent
+    )
+    return Ratings(
+        conductivity,
+        loss.dissipation(part.profile, grid, conductivity, materials.loss_tangent),
+        loss.power_limit(part.profile, grid),
+        float(centre.total_db[0]),
+        float(weakest.watts[at]),
+        float(judged[at]),
+        weakest.segment[at],
+    )
+
+
+def _machining(result: Assessment, span: tuple[float, float]) -> tolerance.Yield | None:
+    design = result.part.design
+    allowed: float | None = getattr(design, "tolerance", None)
+    if allowed is None or not result.part.profile.body:
+        return None
+    if design.passband:
+        return tolerance.estimate_yield(
+            result.part.profile, span, design.passband, design._reflection_limit, allowed
+        )
+    result.warnings.append(
+        "tolerance gives a yield only against a requirement. Add a passband and a return_loss."
+    )
+    band = result.figures["openems"].reading.edges or span
+    return tolerance.estimate_yield(
+        result.part.profile, span, band, amplitude(design.threshold), allowed
+    )

@@ -1,0 +1,141 @@
+"""The `qwt` command."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qwt import __version__
+from qwt.errors import DesignError, QwtError
+
+_EXAMPLES = """Examples:
+
+qwt init feed.yaml — write a starter design
+
+qwt design feed.yaml — its dimensions, in a second
+
+qwt run feed.yaml --out results — simulate it and write the report
+
+qwt run designs/ --out results --profile slurm — a folder of designs, on a cluster
+"""
+
+app = typer.Typer(
+    help="Design coaxial matching parts, and verify them in openEMS.",
+    epilog=_EXAMPLES,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"qwt {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command(epilog="Example: qwt init feed.yaml")
+def init(
+    file: Annotated[Path, typer.Argument(help="The design file to create.")] = Path("design.yaml"),
+) -> None:
+    """Write a commented starter design, and the schema that gives editors completion."""
+    from qwt.spec.starter import write_starter
+
+    written = write_starter(file)
+    print(f"Wrote {written}. Next: qwt design {written}, then qwt run {written} --out results")
+
+
+@app.command(epilog="Example: qwt design feed.yaml --json")
+def design(
+    file: Annotated[Path, typer.Argument(help="A design file.")],
+    as_json: Annotated[
+        bool, typer.Option("--json", help='Print {"segments": [...]} in SI units.')
+    ] = False,
+) -> None:
+    """Synthesise a part without openEMS, and print its dimensions and predicted bandwidth."""
+    from qwt.report.summary import segment_records
+    from qwt.report.terminal import print_part
+    from qwt.solvers.suite import make_part
+    from qwt.spec.files import load_design
+
+    loaded = load_design(file)
+    try:
+        part = make_part(loaded)
+        if as_json:
+            print(
+                json.dumps(
+                    {"segments": segment_records(part.profile), "warnings": part.warnings}, indent=1
+                )
+            )
+        else:
+            print_part(file.stem, part)
+    except DesignError as error:
+        raise DesignError(f"{file}: {error}") from None
+
+
+@app.command(
+    epilog="Example: qwt run designs/ --out results --cores 8\n\nOptions after -- go to Snakemake.",
+)
+def run(
+    context: typer.Context,
+    paths: Annotated[list[Path], typer.Argument(help="Design files, or folders of them.")],
+    out: Annotated[Path, typer.Option("--out", "-o", help="The results folder.")] = Path("results"),
+    cores: Annotated[
+        int | None, typer.Option("--cores", "-c", min=1, help="By default, all.")
+    ] = None,
+    profile: Annotated[
+        str | None, typer.Option(help="A Snakemake profile: slurm, or a folder.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", "-n", help="Show the jobs and their cost.")
+    ] = False,
+) -> None:
+    """Simulate designs in openEMS, and write their reports."""
+    from qwt.workflow.launch import launch
+
+    status = launch(paths, out, cores, profile, ["--dry-run"] * dry_run + (context.obj or []))
+    if status == 0 and not dry_run:
+        print((out / "index.html").absolute())
+    raise typer.Exit(status)
+
+
+@app.command()
+def doctor() -> None:
+    """Report what is installed, and check openEMS against theory."""
+    from qwt.workflow.doctor import examine
+
+    raise typer.Exit(0 if examine() else 1)
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of design files."""
+    from qwt.spec.schema import design_schema
+
+    print(json.dumps(design_schema(), indent=1))
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    split = (
+        arguments.index("--") if arguments[:1] == ["run"] and "--" in arguments else len(arguments)
+    )
+    try:
+        app(arguments[:split], prog_name="qwt", obj=arguments[split + 1 :])
+    except QwtError as error:
+        sys.exit(str(error))
+    except OSError as error:
+        sys.exit(f"{error.filename or 'qwt'}: {error.strerror or error}")

@@ -1,0 +1,1 @@
+"""Private: the shape of a part, and closed-form coax formulas."""

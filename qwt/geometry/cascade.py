@@ -1,0 +1,34 @@
+"""The scattering matrix of ideal lines in a row."""
+
+import numpy as np
+
+from qwt.arrays import Complexes, Reals
+
+
+def two_port(s11: Complexes, s21: Complexes, s22: Complexes) -> Complexes:
+    """The scattering matrices of a reciprocal two-port."""
+    return np.stack([s11, s21, s21, s22], axis=-1).reshape(*s11.shape, 2, 2)
+
+
+def cascade(impedances: Reals, phases: Reals) -> Complexes:
+    """S-parameters of lines in a row, between the port lines `impedances[0]` and `[-1]`.
+
+    `phases[n]` holds line n's electrical length at each frequency. Trailing axes broadcast, so
+    that one call can take many parts.
+    """
+    # A lossless chain matrix is [[a, jb], [jc, d]] with real a, b, c and d.
+    shape = np.broadcast_shapes(impedances.shape[1:], phases.shape[1:])
+    a = d = np.ones(shape, phases.dtype)
+    b = c = np.zeros(shape, phases.dtype)
+    for z, phase in zip(impedances[1:-1], phases, strict=True):
+        cos, sin = np.cos(phase), np.sin(phase)
+        a, b = a * cos - b * sin / z, b * cos + a * sin * z
+        c, d = c * cos + d * sin / z, d * cos - c * sin * z
+    z1, z2 = impedances[0], impedances[-1]
+    series, shunt = 1j * b, 1j * c * z1 * z2
+    total = a * z2 + series + shunt + d * z1
+    return two_port(
+        (a * z2 + series - shunt - d * z1) / total,
+        2 * np.sqrt(z1 * z2) / total,
+        (d * z1 + series - shunt - a * z2) / total,
+    )

@@ -1,0 +1,1 @@
+"""Private: pages, tables, drawings and data files made from an Assessment."""

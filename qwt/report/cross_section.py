@@ -1,0 +1,104 @@
+"""The part in section, to scale, with the electric field that openEMS found in it."""
+
+import numpy as np
+
+from qwt.arrays import Reals
+from qwt.geometry.profile import Profile
+from qwt.report import plots
+from qwt.report.blocks import Block, Plot, Text
+from qwt.report.dimensions import outline
+from qwt.report.plots import Json, Pen
+from qwt.solvers.fdtd.field import FieldMap
+from qwt.spec.units import spell_frequency
+
+METAL = "#b9bec6"
+_LONGEST_ASPECT = 25
+_MOST_COLUMNS = 600
+
+
+def field_blocks(profile: Profile, field: FieldMap) -> list[Block]:
+    wall = outline(profile)
+    start, stop = float(field.axial[0] * 1e3), float(field.axial[-1] * 1e3)
+    axial = np.concatenate([[start, 0], wall.axial, [profile.length * 1e3, stop]])
+    traces = [
+        heatmap(
+            field.axial, np.append(-field.radial[::-1], field.radial), _mirrored(field.magnitude)
+        )
+    ]
+    for name, radii, back in (
+        ("inner_radius", wall.inner, 0.0),
+        ("outer_radius", wall.outer, wall.outside),
+    ):
+        first, last = profile.column(name)[[0, -1]] * 1e3
+        surface = np.concatenate([[first] * 2, radii, [last] * 2])
+        if back:
+            traces += [
+                metal(np.append(axial, [stop, start]), side * np.append(surface, [back] * 2))
+                for side in (1, -1)
+            ]
+        else:
+            traces.append(metal(np.append(axial, axial[::-1]), np.append(surface, -surface[::-1])))
+
+    aspect = (stop - start) / (2 * wall.outside)
+    to_scale = aspect <= _LONGEST_ASPECT
+    shape = scaled_layout(
+        "Position (mm)", (start, stop), "Radius (mm)", (-wall.outside, wall.outside), to_scale
+    )
+    scale_note = (
+        "to scale"
+        if to_scale
+        else f"with the radius stretched, as the part is {aspect:.0f} times as long as it is wide"
+    )
+    text = (
+        f"The section {scale_note}, with the peak electric field at {spell_frequency(field.frequency)} "
+        "for 1 W into port 1, which is on the left. The field is from one mesh and is for viewing only."
+    )
+    return [Text(text), Plot("Cross-section with the electric field", traces, shape)]
+
+
+def scaled_layout(
+    x_title: str,
+    x: tuple[float, float],
+    y_title: str,
+    y: tuple[float, float],
+    to_scale: bool = True,
+) -> Json:
+    x_axis = plots.axis(x_title, range=x, showgrid=False, constrain="domain")
+    y_axis = plots.axis(y_title, range=y, showgrid=False, constrain="domain")
+    # The page sets the height from `meta.aspect`, once it knows the width.
+    aspect = {"meta": {"aspect": (x[1] - x[0]) / (y[1] - y[0])}} if to_scale else {}
+    return plots.layout(
+        x_axis,
+        y_axis | ({"scaleanchor": "x"} if to_scale else {}),
+        hovermode="closest",
+        showlegend=False,
+        **aspect,
+    )
+
+
+def heatmap(x_edges: Reals, y_edges: Reals, magnitude: Reals) -> Json:
+    """`magnitude` in V/m is [y, x]; the edges are in metres."""
+    stride = 1 + magnitude.shape[1] // _MOST_COLUMNS
+    return {
+        "type": "heatmap",
+        "x": plots.rounded(np.append(x_edges[:-1:stride], x_edges[-1]) * 1e3, 7),
+        "y": plots.rounded(y_edges * 1e3, 7),
+        "z": [plots.rounded(row[::stride] / 1e3, 3) for row in magnitude],
+        "zmin": 0,
+        "zmax": float(np.nanquantile(magnitude, 0.995)) / 1e3,
+        "colorscale": "Viridis",
+        "hoverongaps": False,
+        "colorbar": {"title": {"text": "|E| (kV/m)", "side": "right"}, "thickness": 12},
+        "hovertemplate": "%{z} kV/m<extra></extra>",
+    }
+
+
+def metal(x: Reals, y: Reals) -> Json:
+    closed = plots.line(
+        np.append(x, x[0]), np.append(y, y[0]), Pen("Metal", plots.BLACK, width=0.8)
+    )
+    return closed | {"fill": "toself", "fillcolor": METAL, "hoverinfo": "skip"}
+
+
+def _mirrored(magnitude: Reals) -> Reals:
+    return np.vstack([magnitude[::-1], np.full(magnitude.shape[1], np.nan), magnitude])

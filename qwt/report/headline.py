@@ -1,0 +1,70 @@
+"""The answer in a sentence, with which a report opens."""
+
+from qwt.analysis.assessment import Assessment
+from qwt.analysis.bandwidth import Ripple, amplitude
+from qwt.analysis.figures import FAIL, PASS, Figures
+from qwt.report.numbers import Scale, level, ripple_db
+from qwt.spec.units import spell_band, spell_frequency
+
+
+def answer(result: Assessment, scale: Scale) -> str:
+    return " ".join(filter(None, (_requirement(result), _bandwidth(result, scale))))
+
+
+def bandwidth_change(result: Assessment) -> float | None:
+    """The real bandwidth over the ideal one, less 1, where both are known in full."""
+    real, ideal = result.figures["openems"], result.figures["ideal"]
+    return real.bandwidth / ideal.bandwidth - 1 if real.centre and ideal.centre else None
+
+
+def centre_shift(result: Assessment) -> float | None:
+    real, ideal = result.figures["openems"].centre, result.figures["ideal"].centre
+    return real - ideal if real and ideal else None
+
+
+def _at(ripple: Ripple, figures: Figures) -> str:
+    return f"{ripple_db(ripple, figures)} dB at {spell_frequency(ripple.frequency)}"
+
+
+def _requirement(result: Assessment) -> str:
+    design, figures = result.part.design, result.figures["openems"]
+    if not (design.passband and figures.passband_worst):
+        return ""
+    does = {PASS: "meets", FAIL: "misses"}.get(result.verdict or "", "is too close to call against")
+    return (
+        f"The real part {does} {design.return_loss:g} dB of return loss from {spell_band(design.passband)}: "
+        f"its worst S11 there is {_at(figures.passband_worst, figures)}."
+    )
+
+
+def _bandwidth(result: Assessment, scale: Scale) -> str:
+    design, figures = result.part.design, result.figures["openems"]
+    subject, threshold = "It" if design.passband else "The real part", level(design.threshold)
+    reading = figures.reading
+    if reading.edges is None:
+        best = int(figures.response.size.argmin())
+        lowest = Ripple(
+            float(figures.response.frequencies[best]), float(figures.response.size[best])
+        )
+        return (
+            f"{subject} never reaches {threshold} in the span; its best is {_at(lowest, figures)}."
+        )
+    extent = f"{scale.bandwidth(figures).replace('≥', 'at least')} {scale.name}"
+    sentence = f"{subject} holds {threshold} over {extent}"
+    if reading.runs_off(reading.edges):
+        sentence += " (the band runs off the span)"
+    if (change := bandwidth_change(result)) is not None:
+        amount = (
+            f"{abs(change):.1%} {'more' if change > 0 else 'less'} than"
+            if abs(change) >= 5e-4
+            else "as"
+        )
+        sentence += f", {amount} ideal lines predict"
+    breaks = len(reading.stretches) - 1
+    if breaks and reading.worst_ripple and reading.worst_ripple.size > amplitude(design.threshold):
+        times = {1: "once, with", 2: "twice, at worst with"}.get(
+            breaks, f"{breaks} times, at worst with"
+        )
+        unbroken = scale.bandwidth(figures, unbroken=True).replace("≥", "at least")
+        sentence += f", but breaks it {times} {_at(reading.worst_ripple, figures)}; the widest unbroken stretch is {unbroken} {scale.name}"
+    return sentence + "."

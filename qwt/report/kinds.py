@@ -1,0 +1,87 @@
+"""What each kind of design adds to the common report."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from qwt.analysis.assessment import Assessment
+from qwt.analysis.bandwidth import decibels
+from qwt.arrays import Reals
+from qwt.report import plots
+from qwt.report.blocks import Section
+from qwt.report.numbers import Scale
+from qwt.report.plots import Json, Pen
+from qwt.spec.lines import GivenProfile, Match, Taper, Transformer
+from qwt.spec.units import spell_frequency
+from qwt.synthesis.taper import closed_form
+
+
+@dataclass(frozen=True)
+class Extras:
+    description: str
+    traces: list[Json] = field(default_factory=list)  # for the S11 plot
+    sections: list[Section] = field(default_factory=list)
+
+
+def extras(result: Assessment, scale: Scale) -> Extras:
+    return _EXTRAS[result.part.design.kind](result.part.design, result, scale)
+
+
+def _formula(result: Assessment, scale: Scale, size: Reals, label: str) -> Json:
+    return plots.line(
+        result.part.frequencies / scale.size, decibels(size), Pen(label, plots.SKY, "dot")
+    )
+
+
+def _ends(design: Match) -> str:
+    return f"from {design.source:g} to {design.load:g} Ω"
+
+
+def _transformer(design: Transformer, result: Assessment, scale: Scale) -> Extras:
+    part = result.part
+    textbook = part.untuned or part.profile
+    steps = np.diff(np.log(textbook.column("impedance"))) / 2
+    echoes = np.exp(
+        -4j * np.pi * np.outer(part.frequencies, np.cumsum(textbook.column("delay"))[:-1])
+    )
+    response = (
+        f"Chebyshev ({design.return_loss:g} dB)" if design.response == "chebyshev" else "binomial"
+    )
+    method = "exact synthesis" if design.method == "exact" else "small reflections"
+    return Extras(
+        f"{design.sections}-section {response} transformer {_ends(design)} at {spell_frequency(part.centre)}, "
+        f"by {method}{', compensated' * design.compensate}",
+        [_formula(result, scale, np.abs(echoes @ steps), "Small reflections")],
+    )
+
+
+def _taper(design: Taper, result: Assessment, scale: Scale) -> Extras:
+    part = result.part
+    formula = design.model_copy(update={"length": (part.untuned or part.profile).length})
+    return Extras(
+        f"{design.shape.capitalize()} taper {_ends(design)}, {part.profile.length * 1e3:.4g} mm long{', compensated' * design.compensate}",
+        [
+            _formula(
+                result,
+                scale,
+                closed_form(formula, part.frequencies),
+                "Closed form (small reflections)",
+            )
+        ],
+    )
+
+
+def _given(design: GivenProfile, result: Assessment, _: Scale) -> Extras:
+    first, second = result.part.profile.port_impedances
+    return Extras(
+        f"Stepped coax of {len(design.segments)} segments, from {first:.4g} to {second:.4g} Ω"
+    )
+
+
+_EXTRAS: dict[str, Callable[[Any, Assessment, Scale], Extras]] = {
+    "transformer": _transformer,
+    "taper": _taper,
+    "profile": _given,
+}

@@ -1,0 +1,177 @@
+"""The sections for having the part made: dimensions, tuning, yield, loss and power."""
+
+import numpy as np
+
+from qwt.analysis import loss
+from qwt.analysis.assessment import Assessment, Ratings
+from qwt.analysis.bandwidth import decibels
+from qwt.analysis.tolerance import TARGET_YIELD, Yield
+from qwt.geometry.profile import Profile
+from qwt.report import plots
+from qwt.report.blocks import Block, Picture, Plot, Section, Table, Text
+from qwt.report.dimensions import dimension_table, outline
+from qwt.report.numbers import Scale, ripple_db, signed, small, watts
+from qwt.report.plots import PENS, Pen
+from qwt.report.response import reflection_axis
+from qwt.spec.base import Materials
+from qwt.spec.units import spell_band, spell_frequency
+
+_RANKED = 12
+
+
+def dimensions_section(profile: Profile) -> Section:
+    what = "Points on the smooth wall" if profile.smooth else "Sections"
+    blocks: list[Block] = [
+        Text(f"{what} from port 1 to port 2, {profile.length * 1e3:.3f} mm in all."),
+        dimension_table(profile),
+    ]
+    if profile.body:
+        blocks.append(Picture("drawing.svg", "Dimensioned section of the part"))
+    return Section("Dimensions", blocks)
+
+
+def tuning_section(result: Assessment, before: Profile) -> Section:
+    after, figures = result.part.profile, result.figures
+    text = "Dimensions were tuned on a fast full-wave model, and the result verified in openEMS. "
+    if figures["openems"].passband_worst:
+        was, now = (
+            ripple_db(figures[name].passband_worst, figures[name])
+            for name in ("untuned", "openems")
+        )
+        text += f"The worst S11 in the passband was {was} dB before and is {now} dB after. "
+    text += f"The length went from {before.length * 1e3:.3f} to {after.length * 1e3:.3f} mm."
+    name = "outer_radius" if np.ptp(after.column("inner_radius")) == 0 else "inner_radius"
+    words = name.replace("_", " ").capitalize()
+    if after.smooth:
+        walls = (
+            (outline(before), PENS["untuned"]),
+            (outline(after), Pen("After tuning", PENS["openems"].colour)),
+        )
+        traces = [
+            plots.line(wall.axial, getattr(wall, name.removesuffix("_radius")), pen)
+            for wall, pen in walls
+        ]
+        shape = plots.layout(
+            plots.axis("Position (mm)"), plots.axis(f"{words} (mm)", hoverformat=".4f")
+        )
+        return Section(
+            "What tuning moved", [Text(text), Plot("The wall before and after", traces, shape)]
+        )
+    rows = []
+    for number, (old, new) in enumerate(zip(before.body, after.body, strict=True), start=1):
+        rows.append([str(number)])
+        for size in (name, "length"):
+            was_mm, now_mm = 1e3 * getattr(old, size), 1e3 * getattr(new, size)
+            rows[-1] += [f"{was_mm:.4f}", f"{now_mm:.4f}", signed(f"{now_mm - was_mm:+.4f}")]
+    headings = [
+        "Section",
+        f"{words} before (mm)",
+        "After",
+        "Change",
+        "Length before (mm)",
+        "After",
+        "Change",
+    ]
+    return Section("What tuning moved", [Text(text), Table(headings, rows)])
+
+
+def yield_section(result: Assessment, made: Yield, scale: Scale) -> Section:
+    design = result.part.design
+    within = f"With every dimension within ±{getattr(design, 'tolerance', 0) * 1e3:g} mm"
+    if not design.passband:
+        text = f"{within}, S11 spreads as shown. A yield needs a passband and a return_loss. "
+    else:
+        text = f"{within}, {made.share:.1%} of parts meet the requirement (95% confidence: {made.interval[0]:.1%} to {made.interval[1]:.1%}). "
+        if made.tolerance_for_target is None:
+            text += f"No tolerance gives {TARGET_YIELD:.0%}, since the nominal part fails. "
+        else:
+            text += f"A tolerance of ±{float(f'{made.tolerance_for_target * 1e3:.2g}'):g} mm gives {TARGET_YIELD:.0%}. "
+    method = (
+        "mode matching"
+        if made.model_error is None
+        else f"a model that missed mode matching by at most {small(made.model_error)} on the samples checked"
+    )
+    text += f"That is from {made.samples} seeded samples on {method}; the port lines stay nominal."
+
+    x, envelope = made.frequencies / scale.size, decibels(made.envelope)
+    nominal, colour = result.solutions["modematch"], PENS["modematch"].colour
+    traces = [
+        plots.ribbon(x, envelope[0], envelope[3], "All samples", colour, 0.15),
+        plots.ribbon(x, envelope[1], envelope[2], "5% to 95%", colour, 0.3),
+        plots.line(
+            nominal.frequencies / scale.size, decibels(np.abs(nominal.s11)), Pen("Nominal", colour)
+        ),
+    ]
+    limit_db = float(decibels(made.limit))
+    mark = plots.level_line(
+        limit_db,
+        "Requirement" if design.passband else "Threshold",
+        (made.band[0] / scale.size, made.band[1] / scale.size),
+    )
+    shape = plots.layout(
+        plots.frequency_axis(scale, made.frequencies), reflection_axis(limit_db), shapes=[mark]
+    )
+    ranking = Table(
+        [
+            "Dimension, by effect",
+            f"Largest change of S11 from {spell_band(made.band)}, at its tolerance",
+        ],
+        [[name.capitalize(), f"{effect:.5f}"] for name, effect in made.effects[:_RANKED]],
+    )
+    return Section(
+        "Yield", [Text(text), Plot("Envelope of S11 over the samples", traces, shape), ranking]
+    )
+
+
+def ratings_section(result: Assessment, ratings: Ratings, scale: Scale) -> Section:
+    part = result.part
+    assert isinstance(part.design, Materials)
+    metal = (
+        "a metal" if part.design.conductivity else (part.design.metal or "copper").replace("-", " ")
+    )
+    x, x_axis = part.frequencies / scale.size, plots.frequency_axis(scale, part.frequencies)
+    shares = (
+        ("Total", ratings.dissipation.total_db, plots.BLACK),
+        ("Conductors", loss.loss_db(ratings.dissipation.conductor), plots.ORANGE),
+        ("Dielectric", loss.loss_db(ratings.dissipation.dielectric), plots.SKY),
+    )
+    losses = [plots.line(x, decibel, Pen(label, colour)) for label, decibel, colour in shares]
+    power = [plots.line(x, ratings.limit.watts / 1e3, Pen("Peak power", plots.BLACK))]
+    return Section(
+        "Loss and peak power",
+        [
+            Text(
+                f"In smooth {metal} ({ratings.conductivity / 1e6:.3g} MS/m), with a loss tangent of {part.design.loss_tangent:g}, "
+                f"the part dissipates {ratings.insertion_loss_db:.2g} dB at {spell_frequency(part.centre)}. "
+                "This is a perturbation estimate on ideal lines, without the steps' faces or roughness; "
+                "the full-wave runs are lossless."
+            ),
+            Text(
+                f"Air breaks down (3 MV/m) at {watts(ratings.peak_power)} into port 1 at {spell_frequency(ratings.weakest_frequency)}, "
+                f"first on the inner conductor {_place(part.profile, ratings.weakest_segment)}. "
+                "Sharp corners lower this, as do altitude and a mismatched load."
+            ),
+            Plot(
+                "Loss",
+                losses if part.design.loss_tangent else losses[:1],
+                plots.layout(x_axis, plots.axis("Dissipation (dB)", rangemode="tozero")),
+                half=True,
+            ),
+            Plot(
+                "Peak power",
+                power,
+                plots.layout(x_axis, plots.axis("Peak power (kW)", rangemode="tozero")),
+                half=True,
+            ),
+        ],
+    )
+
+
+def _place(profile: Profile, index: int) -> str:
+    if index in (0, len(profile.segments) - 1):
+        return f"of the line at port {1 + bool(index)}"
+    return (
+        f"{profile.planes[index] * 1e3:.3g} mm from port 1"
+        if profile.smooth
+        else f"of section {index}"
+    )

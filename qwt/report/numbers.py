@@ -1,0 +1,79 @@
+"""Numbers as a reader should see them: with the digits that their error supports."""
+
+from dataclasses import dataclass
+from math import ceil, floor, log10
+
+from qwt.analysis.bandwidth import Band, Ripple, decibels
+from qwt.analysis.figures import Figures
+from qwt.spec.units import frequency_unit
+
+NOTHING = "–"
+
+
+def signed(text: str) -> str:
+    return text.replace("-", "−")
+
+
+def with_error(value: float, error: float, most_decimals: int, show_error: bool = True) -> str:
+    """For example "5.265 ± 0.004". The error is rounded up, and left out if it is negligible."""
+    if error < 0.05 * 10**-most_decimals:
+        return signed(f"{value:.{most_decimals}f}")
+    decimals = max(min(-floor(log10(error / 2)), most_decimals), 0)
+    shown = ceil(error * 10**decimals) / 10**decimals
+    return signed(f"{value:.{decimals}f}") + show_error * f" ± {shown:.{decimals}f}"
+
+
+def small(value: float) -> str:
+    """An error in S11."""
+    return signed(f"{value:.1e}".replace("e-0", "e-").replace("e+00", "")) if value else "0"
+
+
+def level(decibel: float) -> str:
+    return signed(f"{decibel:g} dB")
+
+
+def ripple_db(ripple: Ripple | None, figures: Figures) -> str:
+    if ripple is None:
+        return NOTHING
+    if ripple.size < figures.error:
+        return signed(f"below {ceil(decibels(ripple.size + figures.error))}")
+    return with_error(float(decibels(ripple.size)), figures.error_db(ripple.size), 2)
+
+
+def watts(power: float) -> str:
+    name, size = next(((n, s) for n, s in (("MW", 1e6), ("kW", 1e3)) if power >= s), ("W", 1))
+    return f"{float(f'{power / size:.3g}'):g} {name}"
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The frequency unit of one page."""
+
+    name: str
+    size: float
+
+    @classmethod
+    def up_to(cls, top_frequency: float) -> "Scale":
+        return cls(*frequency_unit(top_frequency))
+
+    def number(self, value: float, error: float = 0.0, show_error: bool = True) -> str:
+        return with_error(value / self.size, error / self.size, 3, show_error)
+
+    def band(self, edges: Band | None, error: float = 0.0) -> str:
+        if edges is None:
+            return NOTHING
+        return " to ".join(
+            self.number(edge, min(error, 0.02 * edge), show_error=False) for edge in edges
+        )
+
+    def bandwidth(self, figures: Figures, unbroken: bool = False) -> str:
+        reading = figures.reading
+        if unbroken:
+            value, error, edges = (
+                figures.unbroken_bandwidth,
+                figures.unbroken_error,
+                reading.unbroken_edges,
+            )
+        else:
+            value, error, edges = figures.bandwidth, figures.bandwidth_error, reading.edges
+        return "≥ " * reading.runs_off(edges) + self.number(value, error)

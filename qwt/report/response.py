@@ -1,0 +1,180 @@
+"""The sections that show how the part responds: S11, its figures, and the other S-parameters."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qwt.analysis.assessment import Assessment
+from qwt.analysis.bandwidth import decibels
+from qwt.analysis.figures import Figures
+from qwt.arrays import Complexes, Reals
+from qwt.report import plots
+from qwt.report.blocks import Block, Plot, Section, Table, Text
+from qwt.report.headline import centre_shift
+from qwt.report.numbers import NOTHING, Scale, level, ripple_db, small
+from qwt.report.plots import PENS, Json, Pen
+from qwt.solvers.solution import largest
+
+_MOST_POINTS = 4000  # of one user's file in one plot
+
+
+def reflection_section(result: Assessment, scale: Scale, extra: list[Json]) -> Section:
+    """`extra` holds the traces that the kind of design adds, such as a closed form."""
+    return Section(
+        "Reflection",
+        [
+            _s11_plot(result, scale, extra),
+            _figures_table(result, scale),
+            _explanation(result, scale),
+        ],
+    )
+
+
+def reflection_axis(lowest_db: float) -> Json:
+    return plots.axis("|S11| (dB)", range=[max(lowest_db - 30, -130), 0], hoverformat=".2f")
+
+
+def _curves(result: Assessment, ports: int = 1) -> Iterator[tuple[Pen, Reals, Complexes]]:
+    """Every solver, then every file that has at least this many ports."""
+    for name in ("ideal", "openems", "modematch"):
+        if solution := result.solutions.get(name):
+            yield PENS[name], solution.frequencies, solution.s
+    for number, (file, _) in enumerate(result.measured):
+        stride = 1 + len(file.frequencies) // _MOST_POINTS
+        if file.s.shape[1] >= ports:
+            yield plots.file_pen(file.name, number), file.frequencies[::stride], file.s[::stride]
+
+
+def _s11_plot(result: Assessment, scale: Scale, extra: list[Json]) -> Plot:
+    design, real = result.part.design, result.solutions["openems"]
+    x, size = real.frequencies / scale.size, np.abs(real.s11)
+    low, high = decibels(size - real.error_estimate), decibels(size + real.error_estimate)
+    traces = [plots.ribbon(x, low, high, "openEMS error band", PENS["openems"].colour, 0.2), *extra]
+    if before := result.solutions.get("untuned"):
+        traces.append(plots.line(x, decibels(np.abs(before.s11)), PENS["untuned"]))
+    traces += [
+        plots.line(f / scale.size, decibels(np.abs(s[:, 0, 0])), pen)
+        for pen, f, s in _curves(result)
+    ]
+    marks = [plots.level_line(design.threshold, f"Threshold, {level(design.threshold)}")]
+    if design.passband and design.return_loss:
+        low_edge, high_edge = (edge / scale.size for edge in design.passband)
+        marks.append(plots.level_line(-design.return_loss, "Requirement", (low_edge, high_edge)))
+    for name in ("ideal", "openems"):
+        edges = result.figures[name].reading.edges or ()
+        marks += [plots.upright_line(edge / scale.size, PENS[name].colour) for edge in edges]
+    lowest = min(design.threshold, -(design.return_loss or 0))
+    shape = plots.layout(
+        plots.frequency_axis(scale, real.frequencies),
+        reflection_axis(lowest),
+        shapes=marks,
+        height=470,
+    )
+    return Plot("S11 against frequency, for every solver", traces, shape)
+
+
+def _figures_table(result: Assessment, scale: Scale) -> Table:
+    passband = result.part.design.passband
+
+    def row(label: str, figures: Figures, error: str) -> list[str]:
+        return [
+            label,
+            scale.bandwidth(figures),
+            scale.band(figures.reading.edges, figures.bandwidth_error),
+            scale.bandwidth(figures, unbroken=True),
+            ripple_db(figures.reading.worst_ripple, figures),
+            *[ripple_db(figures.passband_worst, figures)] * bool(passband),
+            error,
+        ]
+
+    rows = [
+        row(pen.label, figures, small(figures.error) if figures.error else "exact")
+        for name, pen in PENS.items()
+        if (figures := result.figures.get(name))
+    ]
+    rows += [row(file.name, figures, NOTHING) for file, figures in result.measured]
+    unit = f"({scale.name})"
+    headings = [
+        "",
+        f"Bandwidth {unit}",
+        f"Band edges {unit}",
+        f"Unbroken {unit}",
+        "Worst ripple (dB)",
+        *["Worst in passband (dB)"] * bool(passband),
+        "Error of S11",
+    ]
+    return Table(headings, rows)
+
+
+def _explanation(result: Assessment, scale: Scale) -> Text:
+    solutions = result.solutions
+    real = solutions["openems"]
+    text = (
+        f"Bandwidth runs between the outermost crossings of {level(result.part.design.threshold)}, "
+        "marked by the upright dotted lines; unbroken is the widest stretch that stays below it. "
+        f"Complex S11 from openEMS differs from the ideal by up to {largest(real.s11 - solutions['ideal'].s11):.3f}"
+    )
+    if matched := solutions.get("modematch"):
+        text += f", and from mode matching by up to {small(largest(real.s11 - matched.s11))}"
+    if (shift := centre_shift(result)) is not None:
+        amount = scale.number(abs(shift), result.figures["openems"].bandwidth_error / 2)
+        text += f". The centre of the band lies {amount} {scale.name} {'above' if shift > 0 else 'below'} the ideal one"
+    return Text(text + ".")
+
+
+def parameters_section(result: Assessment, scale: Scale) -> Section:
+    design, real = result.part.design, result.solutions["openems"]
+    x_axis = plots.frequency_axis(scale, real.frequencies)
+
+    def entry(to: int, source: int) -> list[Json]:
+        return [
+            plots.line(f / scale.size, decibels(np.abs(s[:, to, source])), pen)
+            for pen, f, s in _curves(result, ports=2)
+        ]
+
+    vswr = [plots.line(f / scale.size, _vswr(s[:, 0, 0]), pen) for pen, f, s in _curves(result)]
+    top = float(np.clip(1.05 * _vswr(real.s11).max(), 1.05, max(2.0, 1.5 * _vswr(real.s11).min())))
+    s22_axis = reflection_axis(design.threshold) | {"title": {"text": "|S22| (dB)"}}
+    first, second = (f"{z:.4g} Ω" for z in real.port_impedances)
+    blocks: list[Block] = [
+        Text(
+            f"Port 1 is referred to {first} and port 2 to {second}, at the planes where those lines meet the part."
+        ),
+        Plot(
+            "S21",
+            entry(1, 0),
+            plots.layout(x_axis, plots.axis("|S21| (dB)", hoverformat=".3f")),
+            half=True,
+        ),
+        Plot("S22", entry(1, 1), plots.layout(x_axis, s22_axis), half=True),
+        Plot(
+            "VSWR",
+            vswr,
+            plots.layout(x_axis, plots.axis("VSWR at port 1", range=[1, top], hoverformat=".3f")),
+            half=True,
+        ),
+        Plot(
+            "Smith chart of S11",
+            [_smith(pen, f / scale.size, s[:, 0, 0], scale) for pen, f, s in _curves(result)],
+            {"smith": {"bgcolor": "white"}},
+            half=True,
+        ),
+    ]
+    return Section("Transmission, S22, VSWR and Smith chart", blocks)
+
+
+def _vswr(s11: Complexes) -> Reals:
+    size = np.minimum(np.abs(s11), 1 - 1e-9)
+    return (1 + size) / (1 - size)
+
+
+def _smith(pen: Pen, frequencies: Reals, s11: Complexes, scale: Scale) -> Json:
+    impedance = (1 + s11) / np.where(s11 == 1, 1e-9, 1 - s11)
+    trace = plots.line(impedance.real, impedance.imag, pen)
+    return trace | {
+        "type": "scattersmith",
+        "real": trace.pop("x"),
+        "imag": trace.pop("y"),
+        "customdata": plots.rounded(frequencies),
+        "hovertemplate": f"%{{customdata}} {scale.name}<br>z = %{{real:.3f}} + j·%{{imag:.3f}}",
+    }

@@ -1,0 +1,76 @@
+"""Plots of bandwidth and ripple against the keys that a study varies."""
+
+import html
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import cycle
+from typing import Any
+
+from qwt.report import plots
+from qwt.report.blocks import Block, Plot, Section
+from qwt.report.numbers import Scale
+from qwt.report.plots import Json
+
+_MOST_LINES = 12  # beyond this a legend says nothing, and the points are drawn as one cloud
+
+
+@dataclass(frozen=True)
+class Point:
+    varied: dict[str, str]
+    figures: dict[str, Any]  # openEMS's record in summary.json
+
+
+def study_plots(studies: dict[str, list[Point]], scale: Scale) -> list[Section]:
+    sections = []
+    for study, points in studies.items():
+        blocks: list[Block] = []
+        for key in points[0].varied:
+            if len({point.varied[key] for point in points}) > 1:
+                blocks += [
+                    _plot(
+                        points,
+                        key,
+                        "unbroken_bandwidth_hz",
+                        f"Unbroken bandwidth ({scale.name})",
+                        scale.size,
+                    ),
+                    _plot(points, key, "worst_ripple_db", "Worst ripple (dB)", 1),
+                ]
+        if blocks:
+            sections.append(Section(f"{study}: openEMS against the varied keys", blocks))
+    return sections
+
+
+def _plot(points: list[Point], key: str, figure: str, title: str, size: float) -> Plot:
+    numbers = [
+        re.fullmatch(r"(-?[\d.]+(?:e[-+]\d+)?) ?(\D*)", point.varied[key]) for point in points
+    ]
+    units = {number[2] if number else None for number in numbers}
+    unit = units.pop() if len(units) == 1 else None
+    lines: dict[str, list[tuple[Any, float | None]]] = defaultdict(list)
+    for point, number in zip(points, numbers, strict=True):
+        others = ", ".join(f"{name} {value}" for name, value in point.varied.items() if name != key)
+        x = float(number[1]) if number and unit is not None else html.escape(point.varied[key])
+        value = point.figures[figure]
+        lines[html.escape(others, quote=False)].append((x, None if value is None else value / size))
+
+    traces: list[Json] = []
+    for (name, pairs), colour in zip(lines.items(), cycle(plots.PALETTE), strict=False):
+        xs, ys = zip(*sorted(pairs, key=lambda pair: pair[0]), strict=True)
+        style = {"color": colour, "dash": "dash" if len(traces) >= len(plots.PALETTE) else "solid"}
+        traces.append({"x": xs, "y": ys, "name": name, "mode": "lines+markers", "line": style})
+    if len(traces) > _MOST_LINES:
+        cloud = {axis: [value for trace in traces for value in trace[axis]] for axis in "xy"}
+        names = [trace["name"] for trace in traces for _ in trace["x"]]
+        traces = [cloud | {"text": names, "mode": "markers", "marker": {"color": plots.VERMILION}}]
+    x_axis = plots.axis(
+        html.escape(f"{key} ({unit})" if unit else key),
+        type="category" if unit is None else "linear",
+    )
+    return Plot(
+        f"{title} against {key}",
+        traces,
+        plots.layout(x_axis, plots.axis(title), hovermode="closest"),
+        half=True,
+    )

@@ -1,0 +1,1 @@
+"""Private: each solver maps a Profile to a Solution."""

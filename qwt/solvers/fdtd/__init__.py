@@ -1,0 +1,62 @@
+"""The openEMS solver: a cylindrical wedge, refined and extrapolated."""
+
+from dataclasses import dataclass
+
+from qwt.arrays import Reals
+from qwt.geometry.profile import Profile
+from qwt.solvers.fdtd import cost
+from qwt.solvers.fdtd.convergence import Study
+from qwt.solvers.fdtd.engine import Engine
+from qwt.solvers.fdtd.field import FieldMap
+from qwt.solvers.fdtd.mesh import plan_mesh
+from qwt.solvers.fdtd.probes import Signals
+from qwt.solvers.fdtd.runs import Bench, choose_pulse
+from qwt.solvers.solution import Solution, require_tem_ports
+
+DEFAULT_ACCURACY = 5e-4
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """A Solution, with what openEMS produced on the way to it."""
+
+    solution: Solution
+    signals: dict[str, Signals]  # by run
+    field: FieldMap
+    xml: str  # the finest CSXCAD model
+    version: str
+
+
+def simulate(
+    profile: Profile,
+    frequencies: Reals,
+    accuracy: float = DEFAULT_ACCURACY,
+    cost_limit: float = cost.DEFAULT_COST_LIMIT,
+    threads: int = 1,
+    field_frequency: float | None = None,
+) -> Simulation:
+    """Simulate until S11 is within `accuracy`, or `cost_limit` seconds of a core are used."""
+    require_tem_ports(profile, frequencies[-1])
+    mesh = plan_mesh(profile, frequencies[-1], accuracy)
+    pulse = choose_pulse(profile, frequencies)
+    cost.require_affordable(mesh, cost.first_duration(mesh, pulse), cost_limit)
+    if not (field_frequency and frequencies[0] <= field_frequency <= frequencies[-1]):
+        field_frequency = float(frequencies[0] + frequencies[-1]) / 2
+    with Engine(threads) as engine:
+        bench = Bench(engine, profile, frequencies, pulse)
+        study = Study(bench, mesh, accuracy, cost_limit, field_frequency)
+        solution = study.solve()
+        signals = {
+            f"mesh{level.number}_port{port}": record
+            for level in study.levels
+            for port, record in enumerate(level.records, start=1)
+        }
+        xml = (study.levels[-1].folder / "model.xml").read_text()
+        field = study.field_level.field_map(field_frequency)
+        return Simulation(solution, signals, field, xml, engine.version)
+
+
+def estimate_cost(profile: Profile, frequencies: Reals, accuracy: float) -> cost.Cost:
+    """What the first three meshes will take, without running openEMS."""
+    mesh = plan_mesh(profile, frequencies[-1], accuracy)
+    return cost.least_cost(mesh, cost.first_duration(mesh, choose_pulse(profile, frequencies)))

@@ -1,0 +1,97 @@
+"""Runs Models in openEMS, through a worker process, and checks that each run was sound."""
+
+import json
+import logging
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Self
+
+from qwt.errors import SimulationError
+from qwt.solvers.fdtd import bindings
+from qwt.solvers.fdtd.model import UNIT, Model
+
+# Cost is counted in cell updates, so that a limit cuts at the same place on every machine. This
+# nominal speed of one core turns the count into a time that people can judge.
+UPDATES_PER_SECOND = 150e6
+
+_log = logging.getLogger(__name__)
+
+
+class Engine:
+    """A context in which to run openEMS. The runs' folders are removed on leaving it."""
+
+    def __init__(self, threads: int = 1) -> None:
+        self.threads = threads
+        self.version = "unknown"
+        self.updates = 0  # spent so far
+        self._runs = 0
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Self:
+        folders = {name: str(folder) for name, folder in bindings.locate().items()}
+        scratch = self._cleanup.enter_context(tempfile.TemporaryDirectory(prefix="qwt-"))
+        self._scratch = Path(scratch).resolve()
+        self._worker = subprocess.Popen(
+            [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), json.dumps(folders)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._cleanup.enter_context((self._scratch / "worker.log").open("w")),
+            text=True,
+            env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+        )
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._worker.kill()
+        with suppress(BrokenPipeError):
+            self._worker.communicate()
+        self._cleanup.close()
+
+    def run(self, model: Model) -> Path:
+        """Run one model; the folder returned holds its probes, dumps and `model.xml`."""
+        self._runs += 1
+        folder = self._scratch / f"run-{self._runs}"
+        folder.mkdir()
+        log = folder / "openems.log"
+        request = {
+            "model": model,
+            "unit": UNIT,
+            "folder": str(folder),
+            "log": str(log),
+            "threads": self.threads,
+        }
+        status = self._ask(json.dumps(request, default=vars))
+        output = log.read_text(errors="replace") if log.exists() else ""
+        _log.debug("%s", output)
+        if status != 0:
+            how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
+            raise SimulationError(f"openEMS {how}. {_last_line(output)}")
+        if unused := re.search(r".*Unused primitive.*", output, re.IGNORECASE):
+            raise SimulationError(f"A shape misses the openEMS mesh: {unused[0].strip()}")
+        if version := re.search(r"openEMS.*version\s+(\S+)", output):
+            self.version = version[1]
+        self.updates += model.cells * model.steps
+        return folder
+
+    def _ask(self, request: str) -> int:
+        assert self._worker.stdin is not None
+        assert self._worker.stdout is not None
+        with suppress(BrokenPipeError):
+            print(request, file=self._worker.stdin, flush=True)
+        answer = self._worker.stdout.readline()
+        if not answer:
+            output = (self._scratch / "worker.log").read_text(errors="replace")
+            raise SimulationError(
+                f"The openEMS process stopped. {_last_line(output)} Run `qwt doctor` to check it."
+            )
+        return int(answer)
+
+
+def _last_line(output: str) -> str:
+    lines = output.strip().splitlines()
+    return f"Its last words: {lines[-1].strip()}" if lines else ""

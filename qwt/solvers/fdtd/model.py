@@ -1,0 +1,61 @@
+"""A plain description of one openEMS run, which the worker turns into CSXCAD objects."""
+
+from dataclasses import dataclass, field
+from math import floor, pi
+from typing import Any, Literal
+
+UNIT = 1e-3  # metres per drawing unit
+
+Point = tuple[float, float, float]
+Box = tuple[Point, Point]
+
+
+@dataclass(frozen=True)
+class Part:
+    """One CSXCAD property and its shapes, in drawing units and radians."""
+
+    kind: Literal["Metal", "Material", "Excitation", "Probe", "Dump"]
+    name: str
+    boxes: list[Box]
+    options: dict[str, Any] = field(default_factory=dict)  # keywords of CSXCAD's Add<kind>
+    priority: int = 0
+    weights: tuple[str, str, str] | None = None  # an excitation's weighting functions
+    cylinders: list[tuple[Point, Point, float]] = field(default_factory=list)  # axis, radius
+
+
+@dataclass(frozen=True)
+class Pulse:
+    """openEMS's Gaussian: its spectrum is 20 dB down at `centre` ± `half_width`, in Hz."""
+
+    centre: float
+    half_width: float
+
+    @classmethod
+    def starting_from_zero(cls, centre: float, half_width: float) -> "Pulse":
+        """The nearest pulse whose carrier crosses zero where openEMS cuts the Gaussian off.
+
+        The jump there is otherwise 1e-4 of the peak, and rings at every frequency of the grid.
+        """
+        half_turns = floor(9 * centre / (pi * half_width)) + 0.5
+        return cls(half_turns * pi * half_width / 9, half_width)
+
+    @property
+    def duration(self) -> float:
+        return 9 / (pi * self.half_width)
+
+
+@dataclass(frozen=True)
+class Model:
+    """The step count is fixed, because openEMS tests its own end criterion by the wall clock."""
+
+    lines: tuple[list[float], list[float], list[float]]
+    boundaries: tuple[str, str, str, str, str, str]
+    parts: list[Part]
+    pulse: Pulse
+    timestep: float  # 0 leaves it to openEMS
+    steps: int
+    cylindrical: bool = True
+
+    @property
+    def cells(self) -> int:
+        return len(self.lines[0]) * len(self.lines[1]) * len(self.lines[2])

@@ -1,0 +1,85 @@
+"""The steps in a Profile's walls, and which of them matter enough to be meshed."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from math import log, pi, sqrt
+
+import numpy as np
+
+from qwt.geometry import coax
+from qwt.geometry.profile import Profile, Segment, aperture
+
+
+@dataclass(frozen=True)
+class Step:
+    """A jump in one wall. Its corner juts into the field; its foot is the other radius."""
+
+    position: float
+    outer: bool  # in the outer conductor
+    corner: float
+    foot: float
+    opens_forward: bool  # the foot is on port 2's side
+    left: Segment
+    right: Segment
+    clearance: float  # axial distance to the nearest other plane
+
+    @property
+    def height(self) -> float:
+        return abs(self.corner - self.foot)
+
+    @property
+    def opening(self) -> float:
+        inner, outer = aperture(self.left, self.right)
+        return outer - inner
+
+    @property
+    def field_gap(self) -> float:
+        """Voltage over the TEM field at the corner."""
+        inner, outer = aperture(self.left, self.right)
+        return self.corner * log(outer / inner)
+
+    @property
+    def permittivity(self) -> float:
+        return max(self.left.permittivity, self.right.permittivity)
+
+    def reflection(self, frequency: float) -> float:
+        """Reflection by the charge at a low step, per unit of its logarithmic factor."""
+        k = coax.wavenumber(frequency, self.permittivity)
+        return k * self.height**2 / (2 * pi * self.field_gap)
+
+
+def find_steps(profile: Profile) -> list[Step]:
+    """Every jump in a wall; the slices of a smooth wall make none."""
+    planes = profile.planes
+    spacing = np.diff(np.concatenate([[-np.inf], planes, [np.inf]]))
+    steps = []
+    for index, (left, right) in enumerate(pairwise(profile.segments)):
+        if profile.smooth and 0 < index < len(planes) - 1:
+            continue
+        clearance = profile.length if profile.smooth else float(spacing[index : index + 2].min())
+        walls = (
+            (False, max, left.inner_radius, right.inner_radius),
+            (True, min, left.outer_radius, right.outer_radius),
+        )
+        for outer, jutting, before, after in walls:
+            if before != after:
+                corner = jutting(before, after)
+                forward = corner == before
+                foot = after if forward else before
+                position = float(planes[index])
+                steps.append(Step(position, outer, corner, foot, forward, left, right, clearance))
+    return steps
+
+
+def triage(steps: list[Step], frequency: float, budget: float) -> tuple[list[Step], list[Step]]:
+    """Split steps into those to mesh, and low ones whose charge is modelled within `budget`."""
+    meshed, low = [], []
+    spent = 0.0
+    for step in sorted(steps, key=lambda step: step.reflection(frequency)):
+        total = sqrt(spent**2 + step.reflection(frequency) ** 2)
+        if total <= budget and step.height < 0.12 * min(step.opening, step.corner):
+            low.append(step)
+            spent = total
+        else:
+            meshed.append(step)
+    return meshed, low

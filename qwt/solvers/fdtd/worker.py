@@ -1,0 +1,101 @@
+"""The process in which openEMS runs; the only code that imports the bindings.
+
+`Run()` changes directory, writes to the process's own stdout and may call `exit`, so every run
+gets a fork of this process. Requests arrive as JSON lines, and each is answered by an exit status.
+This file runs as a script, and imports nothing from qwt.
+"""
+
+import ctypes
+import importlib.util
+import json
+import os
+import signal
+import sys
+import traceback
+import types
+from typing import Any
+
+_PR_SET_PDEATHSIG = 1
+
+
+def _load(folders: dict[str, str]) -> None:
+    """Import the two packages alone: their folder may hold a numpy that clashes with ours."""
+    # CSXCAD imports pylab for a demonstration, which would cost half a second.
+    sys.modules.setdefault("pylab", types.ModuleType("pylab"))
+    for name, folder in folders.items():
+        spec = importlib.util.spec_from_file_location(name, os.path.join(folder, "__init__.py"))
+        assert spec is not None
+        assert spec.loader is not None
+        sys.modules[name] = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(sys.modules[name])
+
+
+def _structure(model: dict[str, Any], unit: float) -> Any:
+    system = int(model["cylindrical"])
+    structure = sys.modules["CSXCAD"].ContinuousStructure(CoordSystem=system)
+    grid = structure.GetGrid()
+    grid.SetDeltaUnit(unit)
+    for axis, lines in enumerate(model["lines"]):
+        grid.SetLines(axis, lines)
+    for part in model["parts"]:
+        prop = getattr(structure, "Add" + part["kind"])(part["name"], **part["options"])
+        if part["kind"] == "Material":
+            prop.SetIsotropy(False)  # or only the first of three values would count
+        if part["weights"]:
+            prop.SetWeightFunction(part["weights"])
+        for start, stop in part["boxes"]:
+            prop.AddBox(start, stop, priority=part["priority"])
+        for start, stop, radius in part["cylinders"]:
+            prop.AddCylinder(start, stop, radius, priority=part["priority"])
+    # Shapes stay Cartesian unless the mesh type is set after the last one.
+    structure.SetMeshType(system)
+    return structure
+
+
+def _run(request: dict[str, Any]) -> None:
+    model, folder = request["model"], request["folder"]
+    structure = _structure(model, request["unit"])
+    structure.Write2XML(os.path.join(folder, "model.xml"))
+    solver = sys.modules["openEMS"].openEMS(
+        NrTS=model["steps"], EndCriteria=1e-300, CoordSystem=int(model["cylindrical"])
+    )
+    solver.SetOverSampling(6)
+    if model["timestep"]:
+        solver.SetTimeStep(model["timestep"])
+    solver.SetGaussExcite(model["pulse"]["centre"], model["pulse"]["half_width"])
+    solver.SetBoundaryCond(model["boundaries"])
+    solver.SetCSX(structure)
+    failure = solver.Run(folder, numThreads=request["threads"])
+    sys.stdout.flush()
+    # Leave without destructors: the engine's can hang, and the probes are already flushed.
+    os._exit(1 if failure else 0)
+
+
+def _die_with_parent() -> None:
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def main() -> None:
+    _die_with_parent()
+    answers = os.fdopen(os.dup(1), "w", buffering=1)
+    os.dup2(2, 1)
+    _load(json.loads(sys.argv[1]))
+    for line in sys.stdin:
+        request = json.loads(line)
+        child = os.fork()
+        if child == 0:
+            try:
+                _die_with_parent()
+                log = os.open(request["log"], os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666)
+                os.dup2(log, 1)
+                os.dup2(log, 2)
+                _run(request)
+            except Exception:
+                traceback.print_exc()
+            os._exit(1)
+        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), file=answers)
+
+
+if __name__ == "__main__":
+    main()

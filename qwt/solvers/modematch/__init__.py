@@ -1,0 +1,94 @@
+"""Mode matching: the full-wave solver that shares no numerics with openEMS."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+from time import perf_counter
+
+import numpy as np
+
+from qwt.arrays import Complexes, Reals
+from qwt.geometry import coax
+from qwt.geometry.profile import Profile
+from qwt.solvers.modematch.chain import scattering
+from qwt.solvers.modematch.sweep import sweep
+from qwt.solvers.solution import Refinement, Solution, largest, require_tem_ports
+
+DEFAULT_ACCURACY = 5e-5
+_FIRST_COUNT = 10
+_MOST_MODES = 640
+_MOST_WORK = 2e9  # segments × modes³: about half a minute for a sweep
+_BATCH_ENTRIES = 2_000_000  # matrix entries held at once
+
+
+def solve(profile: Profile, frequencies: Reals, accuracy: float = DEFAULT_ACCURACY) -> Solution:
+    """Double the modes, and a smooth wall's slices, until S11 has settled to `accuracy`."""
+    require_tem_ports(profile, frequencies[-1])
+    tolerance = accuracy / 10
+    results: list[Complexes] = []
+    steps: list[tuple[str, float]] = []
+    for count, sliced in _discretisations(profile, frequencies[-1]):
+        started = perf_counter()
+        results.append(
+            sweep(partial(at_count, sliced, count), frequencies, profile.delay, tolerance)
+        )
+        slices = f", {len(sliced.body)} slices" if profile.smooth else ""
+        steps.append((f"{count} modes{slices}", perf_counter() - started))
+        if len(results) < 3:
+            continue
+        before, last = (largest((results[n] - results[n - 1])[:, 0, 0]) for n in (-2, -1))
+        # The last change bounds the rest if each doubling at least halves the error. Theory
+        # allows no more than a quarter, so a change smaller than that is luck.
+        estimate = max(last, before / 4) * (1 if last <= before / 2 else 2) + tolerance / 5
+        if estimate <= accuracy or 8 * len(sliced.segments) * count**3 > _MOST_WORK:
+            break
+    refinements = tuple(
+        Refinement(label, largest((result - results[-1])[:, 0, 0]), seconds)
+        for (label, seconds), result in zip(steps, results, strict=True)
+    )
+    return Solution(
+        frequencies,
+        results[-1],
+        profile.port_impedances,
+        estimate,
+        estimate <= accuracy,
+        refinements,
+    )
+
+
+def predict(profile: Profile, frequencies: Reals) -> Complexes:
+    """Scattering matrices at one fixed effort, for tuning: good to about 1e-4 on usual parts."""
+    count, sliced = list(islice(_discretisations(profile, frequencies[-1]), 3))[
+        1 if profile.smooth else 2
+    ]
+    return sweep(partial(at_count, sliced, count), frequencies, profile.delay, 1e-5)
+
+
+def at_count(profile: Profile, count: int, frequencies: Reals) -> Complexes:
+    """S-parameters of the segments as they are, with `count` modes in the widest gap."""
+    density = count / float(profile.column("gap").max())
+    batches = np.array_split(frequencies, 1 + len(frequencies) * count**2 // _BATCH_ENTRIES)
+    return np.concatenate([scattering(profile, batch, density) for batch in batches if len(batch)])
+
+
+def _discretisations(profile: Profile, top_frequency: float) -> Iterator[tuple[int, Profile]]:
+    gaps = profile.column("gap")
+    half_waves = (
+        2 * top_frequency * (gaps * np.sqrt(profile.column("permittivity"))).max() / coax.C0
+    )
+    if profile.smooth:
+        count = max(_FIRST_COUNT // 2, int(4 * half_waves))
+        # Slices too short for the modes to resolve act as the smooth wall, not as a staircase.
+        slices = int(
+            max(
+                np.clip(count * profile.length / gaps.max(), 40, 150),
+                40 * profile.delay * top_frequency,
+            )
+        )
+    else:
+        # The narrowest gap needs a mode of its own before a change says anything about it.
+        count, slices = max(_FIRST_COUNT, int(4 * half_waves), int(gaps.max() / gaps.min())), 0
+    count = min(count, _MOST_MODES // 4)
+    while count <= _MOST_MODES:
+        yield count, profile.resliced(slices)
+        count, slices = 2 * count, 2 * slices

@@ -1,0 +1,44 @@
+"""A frequency sweep that solves only where a spline through the solved points is in doubt."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from qwt.arrays import Complexes, Integers, Reals
+
+_DEGREE = 9
+_FEWEST = 14
+_PER_TURN = 6  # starting points per turn of the phase of the longest echo
+
+
+def sweep(
+    evaluate: Callable[[Reals], Complexes], frequencies: Reals, delay: float, tolerance: float
+) -> Complexes:
+    """`evaluate` on all of `frequencies`, to well within `tolerance`.
+
+    An interval is halved until the spline predicted its midpoint, before it knew it, to within
+    the tolerance. `delay` is the one-way transit time of the part.
+    """
+    turns = 2 * delay * (frequencies[-1] - frequencies[0])
+    count = _FEWEST + int(_PER_TURN * turns)
+    if 2 * count >= len(frequencies):
+        return evaluate(frequencies)
+    # Points crowd towards the ends, where a spline is weakest.
+    spread = 0.5 * np.linspace(0, 1, count) + 0.25 * (1 - np.cos(np.linspace(0, np.pi, count)))
+    known: Integers = np.unique(np.rint(spread * (len(frequencies) - 1)).astype(np.intp))
+    values = np.zeros((len(frequencies), 2, 2), dtype=complex)
+    values[known] = evaluate(frequencies[known])
+    doubted = known
+    while True:
+        guess: Complexes = make_interp_spline(frequencies[known], values[known], _DEGREE)(
+            frequencies
+        )
+        guess[known] = values[known]
+        beside_doubt = np.isin(known[:-1], doubted) | np.isin(known[1:], doubted)
+        middles = ((known[:-1] + known[1:]) // 2)[beside_doubt & (np.diff(known) > 1)]
+        if not len(middles):
+            return guess
+        values[middles] = evaluate(frequencies[middles])
+        doubted = middles[np.abs(values[middles] - guess[middles]).max(axis=(1, 2)) > tolerance]
+        known = np.union1d(known, middles)

@@ -1,0 +1,1 @@
+"""Private: design files in, validated and frozen designs in SI units out."""

@@ -1,0 +1,121 @@
+"""What all kinds of design share."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from qwt.spec import units
+from qwt.spec.fields import Band, Files, ReturnLoss, Threshold, choice, quantity
+
+# Conductivity in S/m at 20 °C, from Pozar's Microwave Engineering, appendix F.
+METALS = {
+    "copper": 5.813e7,
+    "silver": 6.173e7,
+    "gold": 4.098e7,
+    "aluminium": 3.816e7,
+    "brass": 2.564e7,
+    "bronze": 1.0e7,
+    "stainless-steel": 1.1e6,
+}
+
+Conflicts = Iterator[tuple[str, str]]  # the key to point at, and the whole message
+
+
+@dataclass(frozen=True)
+class Given:
+    """The keys that a file gives, with the values of those that are valid by themselves."""
+
+    keys: frozenset[str]
+    values: Mapping[str, Any]
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.keys
+
+    def __getitem__(self, key: str) -> Any:
+        return self.values.get(key)
+
+
+class Keys(BaseModel):
+    """A frozen group of keys, in SI units."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @classmethod
+    def _conflicts(cls, given: Given) -> Conflicts:
+        """Mistakes that involve more than one key."""
+        inner, outer = given["inner_radius"], given["outer_radius"]
+        if inner and outer and inner >= outer and "load" not in cls.model_fields:
+            message = (
+                f"inner_radius is {units.LENGTH.spell(inner)}, which leaves no gap inside an "
+                f"outer_radius of {units.LENGTH.spell(outer)}. Make it smaller."
+            )
+            yield "inner_radius", message
+
+
+class Design(Keys):
+    """One validated design. Its attributes are the design file's keys, in SI units."""
+
+    # Keys that only say how to judge and report a part, and never change what is simulated.
+    _REPORTING: ClassVar[frozenset[str]] = frozenset(
+        {"threshold", "compare", "tolerance", "metal", "conductivity", "loss_tangent"}
+    )
+
+    kind: str
+    span: Band | None = Field(
+        None, description="Frequencies analysed; by default wide enough to show both band edges."
+    )
+    threshold: Threshold = Field(-30.0, description="Level at which bandwidth is read.")
+    passband: Band | None = Field(None, description="The band over which the verdict is judged.")
+    return_loss: ReturnLoss | None = Field(
+        None, description="Required over `passband`; also the Chebyshev or Klopfenstein ripple."
+    )
+    accuracy: Annotated[float, quantity(units.NUMBER, "1e-6", "0.5")] = Field(
+        5e-4, description="Largest error allowed in openEMS's complex S11."
+    )
+    cost_limit: Annotated[float, quantity(units.DURATION, "0.01 s", "10000 h")] = Field(
+        600.0, description="Most that openEMS may spend, in time on a nominal core."
+    )
+    compare: Files = Field((), description="Touchstone files to lay over the results.")
+
+    @classmethod
+    def _conflicts(cls, given: Given) -> Conflicts:
+        yield from super()._conflicts(given)
+        if "passband" in given and "return_loss" not in given:
+            yield "passband", 'passband needs a level to be judged by. Add "return_loss: 30 dB".'
+        span, band = given["span"], given["passband"]
+        if span and band and not (span[0] <= band[0] and band[1] <= span[1]):
+            yield "passband", "passband reaches outside span. Widen span, or leave it out."
+        if "metal" in given and "conductivity" in given:
+            yield "conductivity", "metal and conductivity say the same thing. Keep one."
+
+    @property
+    def _reflection_limit(self) -> float:
+        """The largest |S11| that `return_loss` allows; 1 without it."""
+        return float(10 ** (-(self.return_loss or 0) / 20))
+
+    def _unused_by_solvers(self) -> frozenset[str]:
+        """The keys whose values change neither the part nor its simulation."""
+        return self._REPORTING
+
+    def _requirement_if(self, shapes_part: bool, sets_ripple: bool = False) -> frozenset[str]:
+        """The reporting keys, with those of the requirement that do not shape the part."""
+        if shapes_part:
+            return self._REPORTING
+        unused = {"passband"} if self.span else set()
+        return self._REPORTING | unused | (set() if sets_ripple else {"return_loss"})
+
+
+class Materials(Keys):
+    """Keys for the loss estimate; the full-wave runs stay lossless."""
+
+    metal: Annotated[str, choice(*METALS)] | None = Field(
+        None, description="The conductors' metal, for the loss estimate; copper by default."
+    )
+    conductivity: Annotated[float, quantity(units.CONDUCTIVITY, "1e3 S/m", "1e12 S/m")] | None = (
+        Field(None, description="The conductors' conductivity, in place of `metal`.")
+    )
+    loss_tangent: Annotated[float, quantity(units.NUMBER, "0", "0.1")] = Field(
+        0.0, description="Of every dielectric with a permittivity above 1, for the loss estimate."
+    )

@@ -1,0 +1,162 @@
+"""The types of a design's keys: how each is read, checked, written back and described."""
+
+import difflib
+import re
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, GetCoreSchemaHandler, PlainSerializer, WithJsonSchema
+from pydantic_core import CoreSchema
+
+from qwt.spec import limits, units
+from qwt.spec.document import key_name
+from qwt.spec.units import Dimension
+
+_SPELLINGS = {
+    "chebyshev": "chebychev|chebysheff|tchebyshev|tchebycheff|tschebyscheff|equal_ripple|equiripple",
+    "binomial": "maximally_flat|butterworth",
+    "small-reflection": "small_reflections",
+    "aluminium": "aluminum|al",
+    "copper": "cu",
+    "silver": "ag",
+    "gold": "au",
+    "stainless-steel": "stainless",
+    "true": "yes|on|y|1",
+    "false": "no|off|n|0",
+}
+
+
+class Typed:
+    """Annotation for a key whose text `read` turns into a value, and `write` turns back."""
+
+    def __init__(
+        self, read: Callable[[Any], Any], write: Callable[[Any], Any], schema: dict[str, Any]
+    ) -> None:
+        self._parts = (BeforeValidator(read), PlainSerializer(write))
+        self._schema = WithJsonSchema(schema)
+
+    def __get_pydantic_core_schema__(
+        self, source: Any, handler: GetCoreSchemaHandler
+    ) -> CoreSchema:
+        return handler.generate_schema(Annotated[source, *self._parts, self._schema])
+
+
+def suggestion(word: str, options: Iterable[str]) -> str:
+    """A sentence that offers the nearest option, or else all of them."""
+    options = list(options)
+    nearest = difflib.get_close_matches(word[:60], options, n=1, cutoff=0.5)
+    return f'Did you mean "{nearest[0]}"?' if nearest else f"Use one of: {', '.join(options)}."
+
+
+def choose(value: object, options: tuple[str, ...]) -> str:
+    """The option that `value` spells."""
+    word = key_name(str(value))
+    for option in options:
+        if word in (key_name(option), *_SPELLINGS.get(option, option).split("|")):
+            return option
+    raise ValueError(f'cannot be "{str(value)[:40]}". {suggestion(word, options)}')
+
+
+def choice(*options: str) -> Typed:
+    return Typed(lambda value: choose(value, options), str, {"enum": list(options)})
+
+
+def _bounded(dimension: Dimension, least: str, most: str) -> Callable[[object], float]:
+    low, high = dimension.parse(least), dimension.parse(most)
+
+    def read(value: object) -> float:
+        number = dimension.parse(value)
+        if not low <= number <= high:
+            raise ValueError(f"is {value}, out of range. Give a value from {least} to {most}.")
+        return number
+
+    return read
+
+
+def quantity(dimension: Dimension, least: str, most: str) -> Typed:
+    schema = {
+        "type": ["string", "number"] if "" in dimension.factors else "string",
+        "title": f"{dimension.noun}, {least} to {most}",
+    }
+    write = dimension.spell if dimension.shown[0] else float
+    return Typed(_bounded(dimension, least, most), write, schema)
+
+
+def count(least: int, most: int) -> Typed:
+    def read(value: object) -> int:
+        number = units.NUMBER.parse(value)
+        if not (least <= number <= most and number.is_integer()):
+            raise ValueError(
+                f"is {value}. Give a whole number from {least} to the limit of {most}."
+            )
+        return int(number)
+
+    title = f"whole number, {least} to {most}"
+    return Typed(read, int, {"type": "integer", "minimum": least, "maximum": most, "title": title})
+
+
+def _level(sign: int) -> Typed:
+    """People write a reflection's level with either sign."""
+
+    def read(value: object) -> float:
+        size = abs(units.LEVEL.parse(value))
+        if not 0.1 <= size <= 120:
+            raise ValueError(f"is {value}, out of range. Give a level from 0.1 dB to 120 dB.")
+        return sign * size
+
+    return Typed(read, units.LEVEL.spell, {"type": ["string", "number"], "title": "level in dB"})
+
+
+_band_edge = _bounded(units.FREQUENCY, "0 Hz", "10 THz")
+
+
+def _read_band(value: object) -> tuple[float, float]:
+    if isinstance(value, str) and len(value) < 200:
+        value = re.split(r"\s*(?:\bto\b|\.\.+|–|(?<![eE])-|, |;)\s*", value.strip())
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError(
+            'must be two frequencies, as in "[5 GHz, 14 GHz]". Inside brackets a comma '
+            "separates values, so write decimals with a point."
+        )
+    low, high = (0.0 if edge == "0" else _band_edge(edge) for edge in value)
+    if high < max(low * 1.0001, 1e3):
+        raise ValueError(
+            f"runs from {value[0]} to {value[1]}. Give the lower frequency first, and a higher one after it."
+        )
+    return low, high
+
+
+def _read_files(value: object) -> tuple[str, ...]:
+    names = value if isinstance(value, list | tuple) else [value]
+    if not all(isinstance(name, str) and "\0" not in name for name in names):
+        raise ValueError('must name Touchstone files, as in "[measured.s2p]".')
+    return tuple(names)
+
+
+_TEXT = {"type": "string"}
+
+Impedance = Annotated[float, quantity(units.IMPEDANCE, "0.01 ohm", "1000 ohm")]
+Radius = Annotated[float, quantity(units.LENGTH, "1 µm", "10 m")]
+Length = Annotated[float, quantity(units.LENGTH, "1 nm", "1000 m")]
+Extent = Annotated[float, quantity(units.LENGTH, "0 mm", "1000 m")]
+Frequency = Annotated[float, quantity(units.FREQUENCY, "1 kHz", "10 THz")]
+Permittivity = Annotated[float, quantity(units.NUMBER, "1", "1000")]
+Sections = Annotated[int, count(1, limits.SECTIONS)]
+ReturnLoss = Annotated[float, _level(+1)]
+Threshold = Annotated[float, _level(-1)]
+Response = Annotated[str, choice("binomial", "chebyshev")]
+Switch = Annotated[
+    bool, Typed(lambda value: choose(value, ("true", "false")) == "true", bool, {"type": "boolean"})
+]
+Band = Annotated[
+    tuple[float, float],
+    Typed(
+        _read_band,
+        lambda band: [units.FREQUENCY.spell(edge) for edge in band],
+        {"type": "array", "items": _TEXT, "minItems": 2, "maxItems": 2, "title": "two frequencies"},
+    ),
+]
+Files = Annotated[
+    tuple[str, ...],
+    Typed(_read_files, list, {"type": ["array", "string"], "items": _TEXT, "title": "file names"}),
+]

@@ -1,0 +1,133 @@
+"""Design files: reading one into its designs, and writing a design back."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from qwt.errors import DesignError
+from qwt.spec import document, limits, vary
+from qwt.spec.base import Design
+from qwt.spec.document import Node, Problem, UnreadableError
+from qwt.spec.text import plain, read_text
+from qwt.spec.validation import validate
+
+_PROBLEMS_SHOWN = 40
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One named design of a file, or the reason why it is not valid."""
+
+    name: str
+    path: Path
+    design: Design | None
+    error: str = ""
+    varied: dict[str, Any] = field(default_factory=dict)  # key -> its text, for this combination
+
+
+def read_entries(path: Path) -> list[Entry]:
+    """The file's design, or one for each combination of `vary`. Mistakes are not raised."""
+    try:
+        return text_entries(read_text(path, limits.FILE_BYTES), path)
+    except DesignError as error:
+        return [Entry(path.stem, path, None, str(error))]
+
+
+def count_designs(path: Path) -> int:
+    """How many designs `read_entries` will give, without the cost of validating them."""
+    try:
+        text = read_text(path, limits.FILE_BYTES)
+        root = document.parse(text, []).value if "vary" in text.lower() else None
+        return vary.count(root) if isinstance(root, dict) else 1
+    except (DesignError, UnreadableError):
+        return 1
+
+
+def text_entries(text: str, path: Path) -> list[Entry]:
+    problems: list[Problem] = []
+    try:
+        return _entries(document.parse(plain(text), problems), path, problems)
+    except UnreadableError as error:
+        return [Entry(path.stem, path, None, _report(path, [*problems, error.problem]))]
+
+
+def load_design(path: Path) -> Design:
+    """The one design of a file."""
+    entries = read_entries(path)
+    if len(entries) > 1:
+        raise DesignError(
+            f"{path}: vary makes {len(entries)} designs of this file. Remove vary, or use qwt run."
+        )
+    return _valid(entries[0])
+
+
+def design_from(keys: dict[str, Any]) -> Design:
+    """A design from a design file's keys as Python values, with units in strings."""
+    if "vary" in keys:
+        raise DesignError("vary belongs in a design file. In Python, loop over the values.")
+    try:
+        return _valid(_entries(document.from_values(keys), Path("design"), [])[0])
+    except UnreadableError as error:
+        raise DesignError(error.problem.message) from None
+
+
+def design_keys(design: Design) -> dict[str, Any]:
+    """The keys from which `design_from` gives this design back."""
+    keys = design.model_dump(exclude_none=True)
+    return {key: value for key, value in keys.items() if value != []}
+
+
+def design_text(design: Design) -> str:
+    return yaml.safe_dump(
+        design_keys(design), sort_keys=False, allow_unicode=True, default_flow_style=None, width=120
+    )
+
+
+def _valid(entry: Entry) -> Design:
+    if entry.design is None:
+        raise DesignError(entry.error)
+    return entry.design
+
+
+def _entries(root: Node, path: Path, problems: list[Problem]) -> list[Entry]:
+    if not isinstance(root.value, dict):
+        what = "is empty" if root.value is None else "holds no keys"
+        message = f'the file {what}. Write one "key: value" a line; qwt init makes an example.'
+        raise UnreadableError(root.line, message)
+    entries = []
+    for combination in vary.combinations(root.value):
+        own = list(problems)
+        design = validate(combination.entries, own)
+        varied = combination.spelled(design_keys(design) if design and combination.varied else {})
+        name = vary.name(path.stem, varied)
+        if design is None or own:
+            entries.append(Entry(name, path, None, _report(path, own), varied))
+        else:
+            entries.append(Entry(name, path, _anchored(design, path), "", varied))
+    return entries
+
+
+def _anchored(design: Design, path: Path) -> Design:
+    """With the files to compare named absolutely, so that the design can be saved anywhere."""
+    if not design.compare:
+        return design
+    names = (os.path.expanduser(name.replace("\\", "/")) for name in design.compare)
+    return design.model_copy(
+        update={"compare": tuple(os.path.abspath(path.parent / name) for name in names)}
+    )
+
+
+def _report(path: Path, problems: list[Problem]) -> str:
+    ordered = sorted(set(problems), key=lambda problem: (problem.line or 1e9, problem.message))
+    lines = [
+        f"{path}, line {problem.line}: {problem.message}"
+        if problem.line
+        else f"{path}: {problem.message}"
+        for problem in ordered[:_PROBLEMS_SHOWN]
+    ]
+    if len(ordered) > _PROBLEMS_SHOWN:
+        lines.append(f"{path}: and more mistakes after these {_PROBLEMS_SHOWN}.")
+    return "\n".join(lines)

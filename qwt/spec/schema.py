@@ -1,0 +1,64 @@
+"""The JSON Schema of design files, for editors and for the reference page."""
+
+from typing import Any
+
+from qwt.spec.base import Keys
+from qwt.spec.kinds import KINDS
+from qwt.spec.validation import nested_group, twin
+
+_VARY = {
+    "type": "object",
+    "title": "lists of values, by key",
+    "description": "One design for each combination of the values.",
+    "additionalProperties": {"type": "array", "minItems": 1},
+}
+
+
+def design_schema() -> dict[str, Any]:
+    """It knows each key's usual spelling; qwt itself accepts more."""
+    cases = []
+    for kind, model in KINDS.items():
+        keys = group_schema(model)
+        keys["properties"] |= {"kind": {"const": kind}, "vary": _VARY}
+        given = [] if kind == "transformer" else ["kind"]
+        cases.append(
+            {"if": {"properties": {"kind": {"const": kind}}, "required": given}, "then": keys}
+        )
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "qwt design",
+        "type": "object",
+        "properties": {"kind": {"enum": list(KINDS), "default": "transformer"}},
+        "allOf": cases,
+    }
+
+
+def group_schema(model: type[Keys]) -> dict[str, Any]:
+    """No key is marked as required, because its twin or `vary` may stand in for it."""
+    generated = model.model_json_schema()["properties"]
+    optional = {
+        key: each.default for key, each in model.model_fields.items() if not each.is_required()
+    }
+    defaults = model.model_construct(**optional).model_dump(
+        include=set(optional), exclude_none=True
+    )
+    properties = {}
+    for key, field in model.model_fields.items():
+        group, is_list = nested_group(model, key)
+        if group:
+            entry = (
+                {"type": "array", "items": group_schema(group)} if is_list else group_schema(group)
+            )
+        else:
+            entry = dict(generated[key].get("anyOf", [generated[key]])[0])
+            entry.pop("default", None)
+            entry |= {"default": defaults[key]} if defaults.get(key, []) != [] else {}
+        properties[key] = entry | {"description": field.description or ""}
+        if other := twin(key):
+            properties[other] = {"type": "string", "description": f"In place of `{key}`."}
+    return {
+        "type": "object",
+        "description": model.__doc__,
+        "properties": properties,
+        "additionalProperties": False,
+    }

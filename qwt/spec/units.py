@@ -1,0 +1,133 @@
+"""Quantities as people type them, to SI and back.
+
+Conversion is in decimal, so that 0.06 in and 1.524 mm are the same float. Unit names ignore case,
+which SI prefixes do not, so each dimension lists its own.
+"""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from decimal import Decimal
+
+_QUANTITY = re.compile(
+    r"(?P<sign>[+-]?) ?(?P<digits>\d[\d.,_' ]{0,60}|[.,]\d{1,60})"
+    r"(?:e(?P<exponent>[+-]?\d{1,3})(?!\d))? ?(?P<unit>.{0,30})",
+    re.ASCII,
+)
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """`factors` maps spellings, in lower case and without spaces, to SI; "" allows a bare number."""
+
+    noun: str
+    shown: tuple[str, ...]  # units to suggest; the first is the one written out
+    factors: dict[str, str]
+
+    def parse(self, value: object) -> float:
+        """Raises ValueError with the rest of a sentence that starts with the key's name."""
+        example = f'"{f"2.5 {self.shown[0]}".strip()}"'
+        if not isinstance(value, str | int | float):
+            raise ValueError(f"must be one {self.noun}, such as {example}.")
+        text = " ".join(str(value).split()).strip("“”‘’")
+        match = _QUANTITY.fullmatch(_fold(text))
+        if not match:
+            raise ValueError(f'is "{text[:40]}", which is no {self.noun}. Write it like {example}.')
+        unit = match["unit"].replace(" ", "").rstrip(".")
+        factor = self.factors.get(unit) or (
+            len(unit) > 2 and self.factors.get(unit.removesuffix("s"))
+        )
+        if not unit and not factor:
+            options = " or ".join(f'"{text} {name}"' for name in self.shown[:2])
+            raise ValueError(f"is {text} with no unit. Write {options}.")
+        if not factor:
+            advice = f"Use {', '.join(self.shown)}." if self.shown[0] else "Write a plain number."
+            raise ValueError(
+                f'is "{text}", but "{match["unit"]}" is no unit of {self.noun}. {advice}'
+            )
+        digits = _plain_digits(match["digits"].strip(), text)
+        return float(Decimal(f"{match['sign']}{digits}e{match['exponent'] or 0}") * Decimal(factor))
+
+    def spell(self, value: float) -> str:
+        """Text that parses back to exactly `value`."""
+        number = Decimal(repr(float(value))) / Decimal(self.factors[_fold(self.shown[0])])
+        return f"{number.normalize():f} {self.shown[0]}".strip()
+
+
+def _fold(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.replace("″", '"')).lower()
+    return re.sub(r"^(±|\+/?-) ?", "", text.replace("–", "-").replace("−", "-"))
+
+
+def _plain_digits(digits: str, text: str) -> str:
+    """Without thousands separators, and with a point as the decimal mark."""
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits):
+        raise ValueError(
+            f'is "{text}", which is ambiguous: the comma may mark thousands or decimals. '
+            f"Write {digits.replace(',', '')} or {float(digits.replace(',', '.')):g}."
+        )
+    if re.fullmatch(r"\d*[.,]?\d*", digits):
+        return digits.replace(",", ".")
+    grouped = re.fullmatch(r"(\d{1,3}([.,_' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?", digits)
+    if not grouped:
+        raise ValueError(f'is "{text}", which is not one number. Write it like 1234.5.')
+    return f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
+
+
+def _units(*rows: tuple[str, str]) -> dict[str, str]:
+    return {name: factor for factor, names in rows for name in names.split("|")}
+
+
+LENGTH = Dimension(
+    "length",
+    ("mm", "in", "µm", "cm", "m", "mil"),
+    _units(
+        ("1", "m|meter|metre"),
+        ("1e-2", "cm|centimeter|centimetre"),
+        ("1e-3", "mm|millimeter|millimetre"),
+        ("1e-6", "μm|um|micron|micrometer|micrometre"),
+        ("1e-9", "nm"),
+        ("0.0254", "in|inch|inches|\"|''"),
+        ("0.0000254", "mil|thou"),
+        ("0.3048", "ft|foot|feet"),
+    ),
+)
+FREQUENCY = Dimension(
+    "frequency",
+    ("GHz", "MHz", "kHz", "Hz"),
+    _units(
+        ("1", "hz|hertz"),
+        ("1e3", "khz|kilohertz"),
+        ("1e6", "mhz|megahertz"),
+        ("1e9", "ghz|gigahertz"),
+        ("1e12", "thz|terahertz"),
+    ),
+)
+IMPEDANCE = Dimension("impedance", ("ohm", "Ω"), _units(("1", "|ohm|ω"), ("1e3", "kohm|kω")))
+LEVEL = Dimension("level", ("dB",), _units(("1", "|db|decibel")))
+NUMBER = Dimension("number", ("",), _units(("1", ""), ("0.01", "%")))
+VELOCITY = Dimension("share of the speed of light", ("",), _units(("1", "|c"), ("0.01", "%")))
+CONDUCTIVITY = Dimension("conductivity", ("S/m", "MS/m"), _units(("1", "|s/m"), ("1e6", "ms/m")))
+DURATION = Dimension(
+    "duration",
+    ("s", "min", "h"),
+    _units(("1", "s|sec|second"), ("60", "min|minute"), ("3600", "h|hr|hour")),
+)
+
+
+def frequency_unit(frequency: float) -> tuple[str, float]:
+    """The unit in which people would give this frequency, and its size."""
+    return next(
+        ((name, size) for name, size in (("GHz", 1e9), ("MHz", 1e6)) if frequency >= size),
+        ("kHz", 1e3),
+    )
+
+
+def spell_frequency(frequency: float) -> str:
+    name, size = frequency_unit(frequency)
+    return f"{frequency / size:.4g} {name}"
+
+
+def spell_band(band: tuple[float, float]) -> str:
+    name, size = frequency_unit(band[1])
+    return f"{band[0] / size:.4g} to {band[1] / size:.4g} {name}"

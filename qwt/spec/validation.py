@@ -1,0 +1,158 @@
+"""From a parsed document to a Design, collecting every mistake on the way."""
+
+import typing
+from functools import cache
+from typing import Annotated, Any, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+from qwt.spec import limits, units
+from qwt.spec.base import Design, Given, Keys
+from qwt.spec.document import Node, Problem
+from qwt.spec.fields import choose, suggestion
+from qwt.spec.kinds import KINDS
+
+_Keys = TypeVar("_Keys", bound=Keys)
+_OTHER_SIZE = {"radius": "diameter", "diameter": "radius"}
+_MOST_PROBLEMS = 200
+
+
+def validate(entries: dict[str, Node], problems: list[Problem]) -> Design | None:
+    """The design, or None with its mistakes added to `problems`."""
+    entries = dict(entries)
+    kind = entries.pop("kind", Node(None))
+    try:
+        model = KINDS[choose(bare(kind) or "transformer", tuple(KINDS))]
+    except ValueError as error:
+        problems.append(Problem(kind.line, f"kind {error}"))
+        return None
+    return _group(model, Node(entries), problems)
+
+
+def twin(key: str) -> str | None:
+    """The key that gives the same dimension as a diameter instead of a radius, or the reverse."""
+    stem, _, size = key.rpartition("_")
+    return f"{stem}_{_OTHER_SIZE[size]}" if size in _OTHER_SIZE else None
+
+
+def bare(node: Node) -> Any:
+    """The value without its lines."""
+    if isinstance(node.value, dict):
+        return {key: bare(child) for key, child in node.value.items()}
+    return [bare(child) for child in node.value] if isinstance(node.value, list) else node.value
+
+
+def _group(
+    model: type[_Keys], node: Node, problems: list[Problem], inside: str = ""
+) -> _Keys | None:
+    if not isinstance(node.value, dict):
+        keys = ", ".join(model.model_fields)
+        problems.append(Problem(node.line, f"{inside} must be keys with values, from: {keys}."))
+        return None
+    known = len(problems)
+    fields = model.model_fields
+    nodes: dict[str, Node] = {}
+    values: dict[str, Any] = {}
+    for written, child in node.value.items():
+        key = written if written in fields else twin(written)
+        if len(problems) > _MOST_PROBLEMS:
+            return None
+        if key not in fields:
+            problems.append(Problem(child.line, _unknown(written, model, inside)))
+        elif key in nodes:
+            problems.append(Problem(child.line, f"{key} and {twin(key)} are both given. Keep one."))
+        else:
+            nodes[key] = child
+            values[key] = _value(model, key, written, child, problems)
+
+    for key, field in fields.items():
+        if field.is_required() and key not in nodes:
+            where = f" from {inside}" if inside else ""
+            problems.append(
+                Problem(node.line, f"{key} is missing{where}. Add it: {_lower(field.description)}")
+            )
+    for path, message in model._conflicts(Given(frozenset(nodes), _defaults(model) | values)):
+        problems.append(Problem(_line(nodes, path) or node.line, message))
+    return model.model_construct(**values) if len(problems) == known else None
+
+
+def _value(model: type[Keys], key: str, written: str, node: Node, problems: list[Problem]) -> Any:
+    """The key's value, or None if it is wrong. In a list of rows, a wrong row is None."""
+    if node.value is None:
+        problems.append(
+            Problem(node.line, f"{written} has no value. Give one, or remove the line.")
+        )
+        return None
+    group, is_list = nested_group(model, key)
+    if group and not is_list:
+        return _group(group, node, problems, key)
+    if group and not isinstance(node.value, list):
+        problems.append(Problem(node.line, f'{key} must be a list, each row starting with "- ".'))
+        return None
+    if group and len(node.value) > limits.SEGMENTS:
+        message = (
+            f"{key} has {len(node.value):,} rows, past the limit of {limits.SEGMENTS:,} segments."
+        )
+        problems.append(Problem(node.line, message))
+        return None
+    if group and isinstance(node.value, list):
+        rows = enumerate(node.value, start=1)
+        return tuple(_group(group, row, problems, f"row {number} of {key}") for number, row in rows)
+    try:
+        value = bare(node)
+        if written != key:
+            factor = 0.5 if written.endswith("diameter") else 2.0
+            value = units.LENGTH.spell(factor * units.LENGTH.parse(value))
+        return _adapter(model, key).validate_python(value)
+    except ValidationError as error:
+        reason = error.errors()[0]["msg"].removeprefix("Value error, ")
+        problems.append(Problem(node.line, f"{written} {reason}"))
+    except ValueError as error:
+        problems.append(Problem(node.line, f"{written} {error}"))
+    return None
+
+
+@cache
+def _adapter(model: type[Keys], key: str) -> TypeAdapter[Any]:
+    field = model.model_fields[key]
+    annotation: Any = field.annotation
+    return TypeAdapter(Annotated[annotation, *field.metadata] if field.metadata else annotation)
+
+
+@cache
+def _defaults(model: type[Keys]) -> dict[str, Any]:
+    return {key: each.default for key, each in model.model_fields.items() if not each.is_required()}
+
+
+@cache
+def nested_group(model: type[Keys], key: str) -> tuple[type[Keys] | None, bool]:
+    """The group of keys that this key holds, if any, and whether it holds a list of them."""
+    pending, is_list = [model.model_fields[key].annotation], False
+    while pending:
+        annotation = pending.pop()
+        if isinstance(annotation, type) and issubclass(annotation, Keys):
+            return annotation, is_list
+        is_list |= typing.get_origin(annotation) is tuple
+        pending += typing.get_args(annotation)
+    return None, False
+
+
+def _unknown(key: str, model: type[Keys], inside: str) -> str:
+    own = [name for each in model.model_fields for name in (each, twin(each)) if name]
+    if inside:
+        comma = " In braces, write decimals with a point." if key[:1].isdigit() else ""
+        return f'"{key[:40]}" is not a key of {inside}.{comma} {suggestion(key, own)}'
+    kind = model.model_fields["kind"].default
+    if others := [name for name, other in KINDS.items() if key in other.model_fields]:
+        return f'{key} is not a key of a {kind}. Remove it, or write "kind: {others[0]}".'
+    return f'"{key[:40]}" is not a key of a {kind}. {suggestion(key, [*own, "vary"])}'
+
+
+def _line(nodes: dict[str, Node], path: str) -> int:
+    key, _, index = path.partition(".")
+    node = nodes.get(key, Node(None))
+    return node.value[int(index)].line if index and isinstance(node.value, list) else node.line
+
+
+def _lower(sentence: str | None) -> str:
+    return sentence[0].lower() + sentence[1:] if sentence else ""

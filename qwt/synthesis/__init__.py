@@ -1,0 +1,1 @@
+"""Private: from a Design to a Part with real dimensions."""

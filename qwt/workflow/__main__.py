@@ -1,0 +1,61 @@
+"""Runs one job for Snakemake: `python -m qwt.workflow RESULTS JOB TARGET [THREADS]`."""
+
+import logging
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from qwt import atomic
+from qwt.errors import QwtError
+from qwt.workflow import jobs
+from qwt.workflow.layout import Layout
+
+_log = logging.getLogger("qwt")
+
+
+def _start_logging(path: Path, label: str) -> None:
+    """Progress goes to the terminal, and everything to the log."""
+    logging.raiseExceptions = False  # a full disk is reported once, by the job
+    terminal = logging.StreamHandler()
+    terminal.setLevel(logging.INFO)
+    terminal.setFormatter(logging.Formatter("%(label)s: %(message)s", defaults={"label": label}))
+    _log.setLevel(logging.DEBUG)
+    _log.addHandler(terminal)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    _log.addHandler(logging.FileHandler(path, "w", errors="replace"))
+
+
+def main(root: str, job: str, target: str, threads: str = "1") -> int:
+    layout = Layout(Path(root))
+    label = origin = target
+    try:
+        if job in ("simulate", "junction"):
+            ticket = layout.read_ticket(job, target)
+            label, origin = ticket["name"], ticket["file"]
+        _start_logging(layout.log(job, target), label)
+        getattr(jobs, job)(layout, target, int(threads))
+    except QwtError as error:
+        cause = str(error)
+    except OSError as error:
+        cause = f"{error.filename or 'A file'} could not be used: {error.strerror or error}. Put that right, and run again."
+    except MemoryError:
+        cause = "The job ran out of memory. Give it more, or allow a larger accuracy."
+    except Exception as error:
+        _log.debug("Unexpected error", exc_info=True)
+        cause = f"qwt itself failed ({error!r}). Please report this, with {layout.log(job, target).absolute()}."
+    except KeyboardInterrupt:
+        return 130
+    else:
+        with suppress(OSError):
+            layout.failure(job, target).unlink()  # left by an earlier attempt
+        return 0
+    message = cause if job == "refuse" else f"{origin}: {cause}"
+    print(message, file=sys.stderr)
+    _log.debug("%s", message)
+    with suppress(OSError):
+        atomic.write_text(layout.failure(job, target), message)
+    return 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,59 @@
+"""`qwt doctor`: what is installed, and whether openEMS gives the right answer here."""
+
+import sys
+from importlib.metadata import PackageNotFoundError, version
+from time import perf_counter
+
+import numpy as np
+
+from qwt import __version__
+from qwt.errors import QwtError
+from qwt.geometry.profile import Profile, Segment
+from qwt.solvers import fdtd, ideal
+from qwt.solvers.fdtd import bindings
+from qwt.solvers.solution import largest
+from qwt.workflow.launch import workflow_folder
+
+_ALLOWED = 5e-4
+
+
+def examine() -> bool:
+    """Prints the findings; returns whether a run can work."""
+    print(f"qwt {__version__} on Python {sys.version.split()[0]} ({sys.executable})")
+    print(f"Workflow: {workflow_folder() / 'Snakefile'}")
+    for package in ("snakemake", "snakemake-executor-plugin-slurm", "numpy", "scipy", "scikit-rf"):
+        print(f"{package}: {_installed(package) or 'missing; install qwt again'}")
+    print(
+        f"build123d: {_installed('build123d') or 'not installed; for STEP solids, install the extra qwt[step]'}"
+    )
+    try:
+        print(f"openEMS bindings: {bindings.locate()['openEMS'].resolve().parent}")
+        return _self_check()
+    except QwtError as error:
+        print(f"Problem: {error}")
+        return False
+
+
+def _installed(package: str) -> str | None:
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return None
+
+
+def _self_check() -> bool:
+    """A dielectric bead has no step in its walls, so line theory is exact for it."""
+    air, bead = Segment(1.5e-3, 3.5e-3), Segment(1.5e-3, 3.5e-3, 5e-3, 2.08)
+    profile, frequencies = Profile.between(air, [bead], air), np.linspace(2e9, 12e9, 51)
+    started = perf_counter()
+    simulation = fdtd.simulate(profile, frequencies)
+    error = largest(simulation.solution.s - ideal.solve(profile, frequencies).s)
+    outcome = "passed" if error <= _ALLOWED else "FAILED"
+    print(
+        f"Self-check {outcome}: openEMS {simulation.version} is within {error:.1e} of theory on a PTFE bead, in {perf_counter() - started:.1f} s."
+    )
+    if error > _ALLOWED:
+        print(
+            f"Problem: the error should be below {_ALLOWED:.0e}. Do not trust this openEMS; install 0.0.35 or 0.0.36."
+        )
+    return error <= _ALLOWED

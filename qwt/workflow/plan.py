@@ -1,0 +1,132 @@
+"""The plan of one run: which jobs there are, what each is told, and what each will cost."""
+
+import importlib.util
+import json
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from qwt import atomic
+from qwt.errors import QwtError
+from qwt.solvers.fdtd import bindings
+from qwt.solvers.fdtd.cost import spell_duration
+from qwt.solvers.suite import estimate_cost
+from qwt.spec.base import Design
+from qwt.spec.files import Entry, design_keys
+from qwt.spec.vary import label
+from qwt.workflow import fingerprints
+from qwt.workflow.layout import ARCHIVE, Layout
+from qwt.workflow.study import gather
+
+
+class Plan:
+    """Reads the designs, and writes the ticket of every job whose orders have changed."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.entries: list[Entry] = []
+        self.simulation_of: dict[str, str] = {}  # design name -> key in the store
+        self.with_solids = importlib.util.find_spec("build123d") is not None
+        self._tickets: dict[tuple[str, str], dict[str, Any]] = {}
+
+    def read(self, places: list[Path]) -> None:
+        self.entries = gather(places)
+        listed = []
+        for entry in self.entries:
+            varied = {key: label(value) for key, value in entry.varied.items()}
+            row = {
+                "name": entry.name,
+                "study": entry.path.stem,
+                "varied": varied,
+                "error": entry.error,
+            }
+            listed.append(row | (self._add(entry, entry.design) if entry.design else {}))
+        self._write("index", "all", {"designs": listed, "code": fingerprints.report_code()})
+
+    @property
+    def invalid(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.design is None]
+
+    def ticket(self, job: str, target: str) -> dict[str, Any]:
+        """A cluster job does not plan again, but finds its ticket on disk."""
+        if (job, target) not in self._tickets:
+            self._tickets[job, target] = self.layout.read_ticket(job, target)
+        return self._tickets[job, target]
+
+    def forecast(self) -> str:
+        """What the simulations that are not yet stored will cost."""
+        pending = [
+            ticket
+            for (job, key), ticket in self._tickets.items()
+            if job == "simulate" and not (self.layout.simulation(key) / ARCHIVE).exists()
+        ]
+        if not pending:
+            return "No simulation is needed."
+        seconds = [ticket["seconds"] for ticket in pending]
+        return (
+            f"Estimated cost: {len(pending)} simulation{'s' * (len(pending) > 1)}, about {spell_duration(sum(seconds))} "
+            f"of one core in all; the largest takes {spell_duration(max(seconds))} and "
+            f"{max(ticket['memory'] for ticket in pending) / 1e6:.0f} MB for its mesh."
+        )
+
+    def _add(self, entry: Entry, design: Design) -> dict[str, str]:
+        keys = design_keys(design)
+        unused = design._unused_by_solvers()
+        solved = {key: value for key, value in keys.items() if key not in unused}
+        simulation = self._order("simulate", entry, design, solved)
+        self.simulation_of[entry.name] = simulation
+        self._write("publish", entry.name, {"simulation": simulation})
+
+        compared = [fingerprints.file_digest(Path(name)) for name in design.compare]
+        key = fingerprints.digest(
+            simulation, keys, compared, fingerprints.report_code(), self.with_solids
+        )
+        ticket = {
+            "key": key,
+            "simulation": simulation,
+            "design": keys,
+            "with_solids": self.with_solids,
+        }
+        self._write("report", entry.name, ticket)
+        return {"key": key, "simulation": simulation}
+
+    def _order(self, job: str, entry: Entry, design: Design, solved: dict[str, Any]) -> str:
+        """Designs that agree in `solved` share one run. Returns its key."""
+        key = fingerprints.digest(job, solved, fingerprints.simulation_code(), _openems())
+        if (job, key) not in self._tickets:
+            ticket = {"name": entry.name, "file": str(entry.path), "design": design_keys(design)}
+            self._write(job, key, ticket | self._cost(job, key, design))
+        return key
+
+    def _cost(self, job: str, key: str, design: Design) -> dict[str, float]:
+        with suppress(OSError, ValueError, KeyError):
+            earlier = self.layout.read_ticket(job, key)
+            return {"seconds": earlier["seconds"], "memory": earlier["memory"]}
+        try:
+            cost = estimate_cost(design)
+        except Exception:  # the job will fail too, and say why, without stopping the others
+            return {"seconds": 0.0, "memory": 0.0}
+        refused = cost.seconds > design.cost_limit
+        return {
+            "seconds": 0.0 if refused else cost.seconds,
+            "memory": 0.0 if refused else cost.memory,
+        }
+
+    def _write(self, job: str, target: str, ticket: dict[str, Any]) -> None:
+        self._tickets[job, target] = ticket
+        path, text = self.layout.ticket(job, target), json.dumps(ticket).encode()
+        with suppress(FileNotFoundError):
+            if path.read_bytes() == text:
+                return
+        try:
+            atomic.write_bytes(path, text)
+        except OSError as error:
+            raise QwtError(
+                f"{self.layout.root}: cannot be written ({error.strerror}). Free some space, or choose another folder."
+            ) from None
+
+
+@cache
+def _openems() -> str:
+    return bindings.fingerprint()

@@ -1,0 +1,142 @@
+"""All that the Snakefile and its rules call."""
+
+import errno
+import fcntl
+import shlex
+import shutil
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NoReturn
+
+import qwt
+from qwt.errors import QwtError
+from qwt.workflow import resources
+from qwt.workflow.layout import ARCHIVE, Layout
+from qwt.workflow.plan import Plan
+
+
+class Session:
+    """One start of Snakemake. Paths are strings, with `{name}` or `{key}` left for it to fill."""
+
+    def __init__(self, config: dict[str, Any], is_main_process: bool, dry_run: bool) -> None:
+        self.layout = Layout(Path(str(config["results"])))
+        self.plan = Plan(self.layout)
+        # Jobs run the very code that was fingerprinted, whatever else is installed.
+        package = shlex.quote(str(Path(qwt.__file__).parent.parent))
+        python, root = shlex.quote(sys.executable), shlex.quote(str(self.layout.root))
+        self.command = (
+            f"PYTHONPATH={package}${{PYTHONPATH:+:$PYTHONPATH}} {python} -P -m qwt.workflow {root}"
+        )
+        if is_main_process:
+            designs = config["designs"]
+            self._prepare(
+                [
+                    Path(str(place))
+                    for place in (designs if isinstance(designs, list) else [designs])
+                ],
+                dry_run,
+            )
+
+    def _prepare(self, places: list[Path], dry_run: bool) -> None:
+        try:
+            if {"{", "}"} & set(str(self.layout.root)):
+                raise QwtError(
+                    f"{self.layout.root}: Snakemake reads braces as wildcards. Choose another folder, or use qwt run."
+                )
+            self._lock()
+            self.plan.read(places)
+        except QwtError as error:
+            _stop(str(error))
+        for error_text in dict.fromkeys(entry.error for entry in self.plan.invalid):
+            print(error_text, file=sys.stderr)
+        if dry_run or "No simulation" not in self.plan.forecast():
+            print(self.plan.forecast(), file=sys.stderr)
+
+    def _lock(self) -> None:
+        """Unlike Snakemake's own lock, this one ends with the process, however that ends."""
+        try:
+            self.layout.store.mkdir(parents=True, exist_ok=True)
+            self._lock_file = (self.layout.store / "lock").open("w")
+        except OSError as error:
+            raise QwtError(
+                f"{self.layout.root}: cannot be written ({error.strerror}). Choose another folder."
+            ) from None
+        try:
+            fcntl.lockf(self._lock_file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            # Other errors come from a file system without locks, where the run may as well go on.
+            if error.errno in (errno.EAGAIN, errno.EACCES):
+                raise QwtError(
+                    f"Another run is writing to {self.layout.root.resolve()}. Wait for it, or choose another folder."
+                ) from None
+
+    def result(self, file: str) -> str:
+        return str(self.layout.design("{name}") / file)
+
+    def stored(self, file: str) -> str:
+        return str(self.layout.simulation("{key}") / file)
+
+    def ticket(self, job: str, target: str = "{name}") -> str:
+        return str(self.layout.ticket(job, target))
+
+    def log(self, job: str, target: str = "{name}") -> str:
+        return str(self.layout.log(job, target))
+
+    def archive_of(self, wildcards: Any) -> str:
+        return str(self.layout.simulation(self.plan.simulation_of[wildcards.name]) / ARCHIVE)
+
+    def key_of(self, job: str, field: str) -> Callable[[Any], str]:
+        return lambda wildcards: str(self.plan.ticket(job, wildcards.name)[field])
+
+    def finished_designs(self) -> list[str]:
+        files = ("summary.json", *["conductors.step"] * self.plan.with_solids)
+        return [
+            str(self.layout.design(name) / file)
+            for name in self.plan.simulation_of
+            for file in files
+        ]
+
+    def threads(self, job: str) -> Callable[[Any], int]:
+        return lambda wildcards: resources.threads(self.plan.ticket(job, wildcards.key)["memory"])
+
+    def memory_mb(self, job: str) -> Callable[[Any, int], int]:
+        return lambda wildcards, attempt: resources.memory_mb(
+            self.plan.ticket(job, wildcards.key)["memory"], attempt
+        )
+
+    def runtime(self, job: str) -> Callable[[Any, int], int]:
+        return lambda wildcards, attempt: resources.runtime_minutes(
+            self.plan.ticket(job, wildcards.key)["seconds"], attempt
+        )
+
+    @property
+    def refusal(self) -> str:
+        """A file that its rule never makes."""
+        return str(self.layout.store / "refusal")
+
+    def refusals(self) -> list[str]:
+        return [self.refusal] * bool(self.plan.invalid)
+
+    def start(self) -> None:
+        shutil.rmtree(self.layout.store / "failures", ignore_errors=True)
+
+    def succeed(self) -> None:
+        print(f"Results: {self.layout.index.absolute()}", file=sys.stderr)
+
+    def fail(self) -> None:
+        """Some job failed, so the index rule may not have run: list what there is, and why not more."""
+        from qwt.workflow.listing import build_index
+
+        with suppress(OSError):  # on a full disk the jobs have already said so
+            failed = build_index(self.layout)
+            print(
+                f"{failed} of {len(self.plan.entries)} designs were not computed.", file=sys.stderr
+            )
+            self.succeed()
+
+
+def _stop(message: str) -> NoReturn:
+    print(message, file=sys.stderr)
+    raise SystemExit(1)

@@ -1,0 +1,68 @@
+"""Gathers the designs of one run from files and folders."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from qwt.errors import DesignError
+from qwt.spec import limits
+from qwt.spec.files import Entry, count_designs, read_entries
+from qwt.workflow.layout import RESERVED_NAMES
+
+_ENDINGS = (".yaml", ".yml")
+
+
+def design_files(places: Iterable[Path]) -> list[Path]:
+    """Each file named, and the design files directly inside each folder named."""
+    files = []
+    for place in places:
+        if place.is_dir():
+            # Editors and file managers leave hidden companions such as `._feed.yaml`.
+            found = [
+                path
+                for path in sorted(place.iterdir())
+                if path.suffix.lower() in _ENDINGS and not path.name.startswith((".", "~$"))
+            ]
+            if not found:
+                raise DesignError(f"{place}: holds no .yaml design file. Make one with qwt init.")
+            files += found
+        elif place.exists():
+            files.append(place)
+        else:
+            raise DesignError(f"{place}: no such file or folder. Check the path.")
+    return list({path.parent.resolve() / path.name: path for path in files}.values())
+
+
+def gather(places: Iterable[Path]) -> list[Entry]:
+    """All the designs, each under a name that can be a folder of its own."""
+    files = design_files(places)
+    if len(files) > limits.DESIGNS or sum(map(count_designs, files)) > limits.DESIGNS:
+        raise DesignError(
+            f"{files[0].parent}: the study passes the limit of {limits.DESIGNS:,} designs. Split it."
+        )
+    entries = [entry for path in files for entry in read_entries(path)]
+    # Folders on macOS and Windows ignore case.
+    uses = Counter(entry.name.casefold() for entry in entries)
+    return [
+        _named(entry, number, uses[entry.name.casefold()])
+        for number, entry in enumerate(entries, start=1)
+    ]
+
+
+def _named(entry: Entry, number: int, uses: int) -> Entry:
+    name = entry.name
+    if uses > 1:
+        why = f'{uses} designs are named "{name}". Rename the file, or remove a repeated value from vary.'
+    elif (
+        name.casefold() in RESERVED_NAMES
+        or name.startswith(".")
+        or not name.isprintable()
+        or {"{", "}"} & set(name)
+    ):
+        why = f"{name!r} cannot name a folder of results. Rename the file, without braces or a leading dot."
+    else:
+        return entry
+    error = "\n".join(filter(None, (entry.error, f"{entry.path}: {why}")))
+    stand_in = "".join(char if char.isalnum() else "-" for char in name)
+    return replace(entry, name=f"{stand_in} ({number})", design=None, error=error)

@@ -1,0 +1,18 @@
+"""Makes openEMS's two packages importable in this environment, without their neighbours."""
+
+import sys
+import sysconfig
+from pathlib import Path
+
+from qwt.errors import QwtError
+from qwt.solvers.fdtd import bindings
+
+try:
+    folders = bindings.locate()
+except QwtError as error:
+    sys.exit(str(error))
+for name, folder in folders.items():
+    link = Path(sysconfig.get_path("platlib")) / name
+    if not link.exists():
+        link.unlink(missing_ok=True)
+        link.symlink_to(folder)

@@ -1,0 +1,63 @@
+"""Seeded random parts, shared by the tests and the agreement benchmark."""
+
+import numpy as np
+
+from qwt.geometry.profile import Profile, Segment
+
+FAMILIES = ("inner", "both", "dielectric", "fin", "low-pass", "close-radii")
+
+
+def random_part(seed):
+    """The family's name, a profile of it, and frequencies at which its ports carry only TEM."""
+    rng = np.random.default_rng(seed)
+    family = FAMILIES[seed % len(FAMILIES)]
+    rows = _BUILDERS[family](rng)
+    scale = 10 ** rng.uniform(-0.5, 0.7) * 1e-3
+    segments = [Segment(a * scale, b * scale, length * scale, eps) for a, b, length, eps in rows]
+    top = rng.uniform(8e9, 14e9) * 1e-3 / scale
+    profile = Profile.between(segments[0], segments[1:-1], segments[-1])
+    return family, profile, np.linspace(top * rng.uniform(0.1, 0.5), top, 201)
+
+
+def _inner(rng):
+    count = rng.integers(3, 8)
+    return [(rng.uniform(0.6, 3.1), 3.5, rng.uniform(1, 8), 1.0) for _ in range(count)]
+
+
+def _both(rng):
+    count = rng.integers(3, 7)
+    return [
+        (rng.uniform(0.7, 2.2), rng.uniform(2.6, 4.2), rng.uniform(1, 7), 1.0) for _ in range(count)
+    ]
+
+
+def _dielectric(rng):
+    return [(*row[:3], float(rng.choice([1.0, 2.08, 2.55, 3.8]))) for row in _both(rng)]
+
+
+def _fin(rng):
+    line = (1.52, 3.5, rng.uniform(2, 5), 1.0)
+    thickness = rng.uniform(0.03, 0.2)
+    on_inner = (rng.uniform(2.0, 3.0), 3.5, thickness, 1.0)
+    on_outer = (1.52, rng.uniform(2.0, 3.0), thickness, 1.0)
+    return [line, on_inner, line, on_outer, line][: rng.choice([3, 5])]
+
+
+def _low_pass(rng):
+    rows = [(1.52, 3.5, 0.0, 1.0)]
+    for _ in range(rng.integers(2, 4)):
+        rows.append((rng.uniform(2.8, 3.1), 3.5, rng.uniform(1, 2.5), 2.08))
+        rows.append((rng.uniform(0.5, 0.8), 3.5, rng.uniform(2, 4), 1.0))
+    return [*rows[:-1], rows[0]]
+
+
+def _close_radii(rng):
+    """Steps of microns, and corners that differ by microns."""
+    inner = np.repeat(rng.uniform(1.2, 3.0, 2), 2)[[0, 1, 2, 3, 0]]
+    inner += rng.choice([-1, 1], 5) * 10 ** rng.uniform(-3, -1.5, 5)
+    return [(a, 3.5, rng.uniform(3, 8), 1.0) for a in inner.tolist()]
+
+
+_BUILDERS = dict(
+    zip(FAMILIES, (_inner, _both, _dielectric, _fin, _low_pass, _close_radii), strict=True)
+)
