@@ -1,4 +1,4 @@
-from qwt.workflow.layout import ARCHIVE, REPORTED, SIMULATED, SOLIDS
+from qwt.workflow.layout import ARCHIVE, JUNCTION, REPORTED, SIMULATED, SOLIDS
 from qwt.workflow.session import Session
 
 

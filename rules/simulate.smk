@@ -1,5 +1,21 @@
+rule junction:
+    """Solve a divider's junction, once for all designs that differ only in their match."""
+    output:
+        session.stored(JUNCTION),
+    log:
+        session.log("junction", "{key}"),
+    threads: session.threads("junction")
+    resources:
+        mem_mb=session.memory_mb("junction"),
+        runtime=session.runtime("junction"),
+    shell:
+        "{session.command} junction {wildcards.key} {threads}"
+
+
 rule simulate:
     """Synthesise a part and run every solver on it; shared by all designs of that part."""
+    input:
+        ancient(session.junction_of),
     output:
         session.stored(ARCHIVE),
     log:

@@ -11,7 +11,7 @@ from qwt.analysis.bandwidth import Response, amplitude, decibels
 from qwt.analysis.figures import FAIL, TOO_CLOSE, Figures, figures_of, read_figures, verdict
 from qwt.analysis.measured import Measurement, read_measurement
 from qwt.errors import DesignError
-from qwt.solvers.solution import Solution, largest
+from qwt.solvers.solution import Solution
 from qwt.spec.base import METALS, Materials
 from qwt.spec.units import spell_band, spell_frequency
 from qwt.synthesis.part import Part
@@ -61,10 +61,8 @@ def assess(part: Part, solutions: dict[str, Solution]) -> Assessment:
         except DesignError as error:
             result.warnings.append(f"compare: {error}")
             continue
-        response = Response(file.frequencies, file.s[:, 0, 0], smooth=False)
-        result.measured.append(
-            (file, read_figures(response, 0.0, design.threshold, design.passband))
-        )
+        response = Response(file.frequencies, np.abs(file.s[:, 0, 0]), 0 * file.frequencies)
+        result.measured.append((file, read_figures(response, design.threshold, design.passband)))
     return result
 
 
@@ -75,12 +73,12 @@ def _doubts(solutions: dict[str, Solution]) -> Iterator[str]:
         return
     if matched.error_estimate > max(openems.error_estimate, 1e-3) and not matched.converged:
         yield f"Mode matching stopped at an error of {matched.error_estimate:.1e}, so it is a weak check on openEMS here."
-    difference = largest(openems.s11 - matched.s11)
-    allowed = openems.error_estimate + matched.error_estimate
-    if difference > allowed:
+    difference = np.abs(openems.s11 - matched.s11)
+    allowed = openems.errors + matched.errors
+    if (beyond := difference > allowed).any():
         yield (
-            f"openEMS and mode matching differ by {difference:.1e} in S11, more than their error "
-            f"estimates allow ({allowed:.1e}). Trust neither beyond that difference."
+            f"openEMS and mode matching differ by {difference[beyond].max():.1e} in S11, more than "
+            f"their error estimates allow ({allowed[beyond].min():.1e}). Trust neither beyond that."
         )
 
 
@@ -92,7 +90,7 @@ def _misses(result: Assessment) -> Iterator[str]:
             f"A ripple breaks the {design.threshold:g} dB threshold inside the band: "
             f"{decibels(ripple.size):.2f} dB at {spell_frequency(ripple.frequency)}."
         )
-    elif ripple and ripple.size + figures.error > level:
+    elif ripple and ripple.size + ripple.error > level:
         yield (
             f"The ripple at {spell_frequency(ripple.frequency)} is within the error estimate of the "
             f"{design.threshold:g} dB threshold, so the band may break there."
@@ -103,7 +101,7 @@ def _misses(result: Assessment) -> Iterator[str]:
         instead = f", or {design.return_loss:g} dB from {spell_band(held)}" if held else ""
         tunable = getattr(design, "compensate", None) is False
         yield (
-            f"The requirement is not met. This part holds {-decibels(worst.size + figures.error):.1f} dB "
+            f"The requirement is not met. This part holds {abs(decibels(min(worst.size + worst.error, 1))):.1f} dB "
             f"over the passband{instead}."
             + tunable
             * ' Add "compensate: true" to tune it in full wave.'

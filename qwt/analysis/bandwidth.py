@@ -1,7 +1,6 @@
 """Bandwidths, band edges and ripple, read from S11."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -30,6 +29,12 @@ def width(band: Band | None) -> float:
 class Ripple:
     frequency: float
     size: float
+    error: float
+
+    @property
+    def error_db(self) -> float:
+        """How far above its level this reflection may really be."""
+        return float(decibels(self.size + self.error) - decibels(self.size))
 
 
 @dataclass(frozen=True)
@@ -58,24 +63,36 @@ class Reading:
 
 
 class Response:
-    """|S11| between its samples too. The complex value is smooth, so that is what is splined."""
+    """|S11| and its error, between the samples too."""
 
-    def __init__(self, frequencies: Reals, s11: Complexes, smooth: bool = True) -> None:
-        self.frequencies, self.size = frequencies, np.abs(s11)
-        if smooth and len(frequencies) > 3:
-            from scipy.interpolate import CubicSpline
+    def __init__(self, frequencies: Reals, size: Reals, errors: Reals) -> None:
+        self.frequencies, self.size, self.errors = frequencies, size, errors
 
-            places = np.arange(_SUBDIVISION * (len(frequencies) - 1) + 1) / _SUBDIVISION
-            self.frequencies = np.interp(places, np.arange(len(frequencies)), frequencies)
-            self.size = np.abs(CubicSpline(frequencies, s11)(self.frequencies))
+    @classmethod
+    def splined(cls, frequencies: Reals, s11: Complexes, errors: Reals) -> "Response":
+        """The complex value is smooth where its size is not, so that is what is interpolated."""
+        from scipy.interpolate import CubicSpline
 
-    @cached_property
-    def _peaks(self) -> list[Ripple]:
-        middle = self.size[1:-1]
-        found = np.flatnonzero(
-            (middle > self.size[:-2]) & (middle >= self.size[2:]) & (middle > _NOISE)
+        places = np.arange(_SUBDIVISION * (len(frequencies) - 1) + 1) / _SUBDIVISION
+        fine = np.interp(places, np.arange(len(frequencies)), frequencies)
+        size = np.minimum(np.abs(CubicSpline(frequencies, s11)(fine)), 1)
+        return cls(fine, size, np.interp(fine, frequencies, errors))
+
+    def extremes(self) -> tuple["Response", "Response"]:
+        """The best and the worst that the error allows."""
+        best, worst = (
+            Response(
+                self.frequencies, np.clip(self.size + sign * self.errors, 0, 1), 0 * self.errors
+            )
+            for sign in (-1, 1)
         )
-        return [Ripple(float(self.frequencies[n]), float(self.size[n])) for n in found + 1]
+        return best, worst
+
+    def at(self, frequency: float) -> Ripple:
+        size, error = (
+            float(np.interp(frequency, self.frequencies, each)) for each in (self.size, self.errors)
+        )
+        return Ripple(float(frequency), size, error)
 
     def read(self, level: float) -> Reading:
         """Everything that depends on a threshold, given as |S11|."""
@@ -91,12 +108,13 @@ class Response:
                 stretches[-1] = stretches[-1][0], stop
             else:
                 stretches.append((start, stop))
-        ripples = (peak for peak in self._peaks if ends and ends[0] < peak.frequency < ends[-1])
+        middle = size[1:-1]
+        peaks = f[1:-1][(middle > size[:-2]) & (middle >= size[2:]) & (middle > _NOISE)]
+        ripples = (self.at(peak) for peak in peaks if ends and ends[0] < peak < ends[-1])
         return Reading(tuple(stretches), tuple(ripples), (float(f[0]), float(f[-1])))
 
     def worst(self, band: Band) -> Ripple:
         """The largest |S11| in the band, its edges included."""
         inside = self.frequencies[(self.frequencies > band[0]) & (self.frequencies < band[1])]
         frequencies = np.concatenate([band, inside])
-        sizes = np.interp(frequencies, self.frequencies, self.size)
-        return Ripple(float(frequencies[sizes.argmax()]), float(sizes.max()))
+        return self.at(frequencies[np.interp(frequencies, self.frequencies, self.size).argmax()])

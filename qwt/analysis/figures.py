@@ -33,10 +33,6 @@ class Figures:
         edges = self.reading.edges
         return sum(edges) / 2 if edges and not self.reading.runs_off(edges) else None
 
-    def error_db(self, size: float) -> float:
-        """How far above its level a reflection of this size may really be."""
-        return float(decibels(size + self.error) - decibels(size))
-
     def record(self) -> dict[str, Any]:
         """As it stands in summary.json."""
         reading, ripple, worst = self.reading, self.reading.worst_ripple, self.passband_worst
@@ -51,22 +47,20 @@ class Figures:
             "unbroken_bandwidth_is_lower_bound": reading.runs_off(reading.unbroken_edges),
             "unbroken_band_edges_hz": reading.unbroken_edges,
             "worst_ripple_db": float(decibels(ripple.size)) if ripple else None,
-            "worst_ripple_error_db": self.error_db(ripple.size) if ripple else None,
+            "worst_ripple_error_db": ripple.error_db if ripple else None,
             "passband_worst_db": float(decibels(worst.size)) if worst else None,
             "error_estimate": self.error,
         }
 
 
-def read_figures(
-    response: Response, error: float, threshold_db: float, passband: Band | None
-) -> Figures:
+def read_figures(response: Response, threshold_db: float, passband: Band | None) -> Figures:
     level = amplitude(threshold_db)
     reading = response.read(level)
-    extremes = [response.read(level + sign * error) for sign in (-1, 1)]
+    extremes = [extreme.read(level) for extreme in response.extremes()]
     return Figures(
         response,
         reading,
-        error,
+        float(response.errors.max()),
         max(abs(width(other.edges) - width(reading.edges)) for other in extremes),
         max(abs(width(other.unbroken_edges) - width(reading.unbroken_edges)) for other in extremes),
         response.worst(passband) if passband else None,
@@ -74,15 +68,15 @@ def read_figures(
 
 
 def figures_of(solution: Solution, design: Design) -> Figures:
-    response = Response(solution.frequencies, solution.s11)
-    return read_figures(response, solution.error_estimate, design.threshold, design.passband)
+    response = Response.splined(solution.frequencies, solution.s11, solution.errors)
+    return read_figures(response, design.threshold, design.passband)
 
 
 def verdict(figures: Figures, design: Design) -> str | None:
     """Whether the requirement is met, allowing for the error; None without a passband."""
-    if figures.passband_worst is None:
+    if design.passband is None:
         return None
-    margin = design._reflection_limit - figures.passband_worst.size
-    if abs(margin) <= figures.error:
-        return TOO_CLOSE
-    return PASS if margin > 0 else FAIL
+    best, worst = (extreme.worst(design.passband).size for extreme in figures.response.extremes())
+    if best > design._reflection_limit:
+        return FAIL
+    return PASS if worst <= design._reflection_limit else TOO_CLOSE

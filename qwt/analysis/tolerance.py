@@ -126,8 +126,7 @@ class Workshop:
         """S11 by exact ideal lines plus the fitted share of the steps, [sample, frequency]."""
         batches = np.array_split(errors, 1 + len(errors) // _BATCH)
         ideal = np.concatenate([self._ideal(batch, at) for batch in batches])
-        result: Complexes = ideal + self._offset[at] + errors @ self._slopes[:, at]
-        return result
+        return ideal + self._offset[at] + errors @ self._slopes[:, at]
 
 
 def estimate_yield(

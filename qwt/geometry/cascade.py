@@ -32,3 +32,15 @@ def cascade(impedances: Reals, phases: Reals) -> Complexes:
         2 * np.sqrt(z1 * z2) / total,
         (d * z1 + series - shunt - a * z2) / total,
     )
+
+
+def terminate(s: Complexes, load: Complexes) -> Complexes:
+    """S11 with port 2 ending in this reflection."""
+    return s[..., 0, 0] + s[..., 1, 0] ** 2 * load / (1 - s[..., 1, 1] * load)
+
+
+def join(first: Complexes, second: Complexes) -> Complexes:
+    """Two reciprocal two-ports in a row, which share a reference where they meet."""
+    s21 = first[..., 1, 0] * second[..., 1, 0] / (1 - first[..., 1, 1] * second[..., 0, 0])
+    s22 = terminate(second[..., ::-1, ::-1], first[..., 1, 1])
+    return two_port(terminate(first, second[..., 0, 0]), s21, s22)

@@ -48,3 +48,14 @@ Block = Text | Table | Plot | Picture | Links
 class Section:
     title: str
     blocks: list[Block] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What one kind of design adds to the common report."""
+
+    description: str
+    traces: list[dict[str, Any]] = field(default_factory=list)  # for the S11 plot
+    sections: list[Section] = field(default_factory=list)
+    files: dict[str, str] = field(default_factory=dict)
+    subject: str = ""  # ends the titles about the profile, where that is not the whole part

@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import dataclass
+from itertools import pairwise
 
 from qwt.geometry.profile import Profile
 from qwt.report.dimensions import corners, outline
@@ -50,7 +51,7 @@ def _sheet(profile: Profile) -> _Sheet:
         else:
             diameters += [points[0], points[-1]]
     ports = ", ".join(
-        f"port {number} line Ø{2e3 * port.inner_radius:.3f} in Ø{2e3 * port.outer_radius:.3f}"
+        f"port {number} line Ø{2e3 * port.inner_radius:.4f} in Ø{2e3 * port.outer_radius:.4f}"
         for number, port in enumerate(profile.ports, start=1)
     )
     return _Sheet(
@@ -58,7 +59,7 @@ def _sheet(profile: Profile) -> _Sheet:
         wall.outside,
         [*inner, *((z, -r) for z, r in reversed(inner))],
         [*bore, (length, wall.outside), (0.0, wall.outside)],
-        list(zip(planes, planes[1:], strict=False)) if detailed and len(planes) > 2 else [],
+        list(pairwise(planes)) if detailed and len(planes) > 2 else [],
         diameters,
         f"mm; {ports}; outside diameter free" + (not detailed) * "; see dimensions.csv",
     )
@@ -90,7 +91,7 @@ def drawing_dxf(profile: Profile) -> str:
     style = document.dimstyles.add("QWT")
     style.update_dxf_attribs(
         {"dimtxt": size, "dimasz": size, "dimexo": size / 4, "dimexe": size / 2, "dimgap": size / 4}
-        | {"dimlfac": 1, "dimdec": 3, "dimzin": 0, "dimdsep": ord("."), "dimtad": 1}
+        | {"dimlfac": 1, "dimdec": 4, "dimzin": 0, "dimdsep": ord("."), "dimtad": 1}
     )
     on_layer = {"layer": "DIMENSIONS"}
     bottom = -sheet.outside

@@ -2,7 +2,7 @@
 
 from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import Ripple, amplitude
-from qwt.analysis.figures import FAIL, PASS, Figures
+from qwt.analysis.figures import FAIL, PASS
 from qwt.report.numbers import Scale, level, ripple_db
 from qwt.spec.units import spell_band, spell_frequency
 
@@ -22,8 +22,8 @@ def centre_shift(result: Assessment) -> float | None:
     return real - ideal if real and ideal else None
 
 
-def _at(ripple: Ripple, figures: Figures) -> str:
-    return f"{ripple_db(ripple, figures)} dB at {spell_frequency(ripple.frequency)}"
+def _at(ripple: Ripple) -> str:
+    return f"{ripple_db(ripple)} dB at {spell_frequency(ripple.frequency)}"
 
 
 def _requirement(result: Assessment) -> str:
@@ -33,7 +33,7 @@ def _requirement(result: Assessment) -> str:
     does = {PASS: "meets", FAIL: "misses"}.get(result.verdict or "", "is too close to call against")
     return (
         f"The real part {does} {design.return_loss:g} dB of return loss from {spell_band(design.passband)}: "
-        f"its worst S11 there is {_at(figures.passband_worst, figures)}."
+        f"its worst S11 there is {_at(figures.passband_worst)}."
     )
 
 
@@ -42,13 +42,8 @@ def _bandwidth(result: Assessment, scale: Scale) -> str:
     subject, threshold = "It" if design.passband else "The real part", level(design.threshold)
     reading = figures.reading
     if reading.edges is None:
-        best = int(figures.response.size.argmin())
-        lowest = Ripple(
-            float(figures.response.frequencies[best]), float(figures.response.size[best])
-        )
-        return (
-            f"{subject} never reaches {threshold} in the span; its best is {_at(lowest, figures)}."
-        )
+        lowest = figures.response.at(figures.response.frequencies[figures.response.size.argmin()])
+        return f"{subject} never reaches {threshold} in the span; its best is {_at(lowest)}."
     extent = f"{scale.bandwidth(figures).replace('≥', 'at least')} {scale.name}"
     sentence = f"{subject} holds {threshold} over {extent}"
     if reading.runs_off(reading.edges):
@@ -66,5 +61,5 @@ def _bandwidth(result: Assessment, scale: Scale) -> str:
             breaks, f"{breaks} times, at worst with"
         )
         unbroken = scale.bandwidth(figures, unbroken=True).replace("≥", "at least")
-        sentence += f", but breaks it {times} {_at(reading.worst_ripple, figures)}; the widest unbroken stretch is {unbroken} {scale.name}"
+        sentence += f", but breaks it {times} {_at(reading.worst_ripple)}; the widest unbroken stretch is {unbroken} {scale.name}"
     return sentence + "."

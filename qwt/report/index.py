@@ -19,7 +19,6 @@ from qwt.report.render import render
 from qwt.report.study import Point, study_plots
 
 _CURVE_POINTS = 100_000  # on the whole page, so that it stays light at hundreds of designs
-_PLOTTED = 12
 _FIGURES = (
     "bandwidth_hz",
     "bandwidth_is_lower_bound",
@@ -70,7 +69,6 @@ def write_index(folder: Path, listings: list[Listing]) -> None:
             hovermode="closest",
         ),
         palette=plots.PALETTE,
-        plotted=_PLOTTED,
         sections=study_plots(_study_points(done), scale),
         version=__version__,
     )

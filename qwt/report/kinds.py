@@ -1,7 +1,6 @@
 """What each kind of design adds to the common report."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,23 +9,23 @@ from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import decibels
 from qwt.arrays import Reals
 from qwt.report import plots
-from qwt.report.blocks import Section
+from qwt.report.blocks import Extras
+from qwt.report.corrugated import corrugated_extras
+from qwt.report.divider import divider_extras
 from qwt.report.numbers import Scale
 from qwt.report.plots import Json, Pen
+from qwt.solvers.fdtd.field import FieldMap
+from qwt.spec.divider import Divider
 from qwt.spec.lines import GivenProfile, Match, Taper, Transformer
 from qwt.spec.units import spell_frequency
 from qwt.synthesis.taper import closed_form
 
 
-@dataclass(frozen=True)
-class Extras:
-    description: str
-    traces: list[Json] = field(default_factory=list)  # for the S11 plot
-    sections: list[Section] = field(default_factory=list)
-
-
-def extras(result: Assessment, scale: Scale) -> Extras:
-    return _EXTRAS[result.part.design.kind](result.part.design, result, scale)
+def extras(result: Assessment, fields: dict[str, FieldMap], scale: Scale) -> Extras:
+    design = result.part.design
+    if isinstance(design, Divider):
+        return divider_extras(design, result, fields, scale)
+    return _EXTRAS[design.kind](design, result, scale)
 
 
 def _formula(result: Assessment, scale: Scale, size: Reals, label: str) -> Json:
@@ -84,4 +83,5 @@ _EXTRAS: dict[str, Callable[[Any, Assessment, Scale], Extras]] = {
     "transformer": _transformer,
     "taper": _taper,
     "profile": _given,
+    "corrugated": corrugated_extras,
 }

@@ -1,5 +1,7 @@
 """The sections for having the part made: dimensions, tuning, yield, loss and power."""
 
+from itertools import zip_longest
+
 import numpy as np
 
 from qwt.analysis import loss
@@ -19,7 +21,7 @@ from qwt.spec.units import spell_band, spell_frequency
 _RANKED = 12
 
 
-def dimensions_section(profile: Profile) -> Section:
+def dimensions_section(profile: Profile, subject: str) -> Section:
     what = "Points on the smooth wall" if profile.smooth else "Sections"
     blocks: list[Block] = [
         Text(f"{what} from port 1 to port 2, {profile.length * 1e3:.3f} mm in all."),
@@ -27,17 +29,14 @@ def dimensions_section(profile: Profile) -> Section:
     ]
     if profile.body:
         blocks.append(Picture("drawing.svg", "Dimensioned section of the part"))
-    return Section("Dimensions", blocks)
+    return Section(f"Dimensions{subject}", blocks)
 
 
 def tuning_section(result: Assessment, before: Profile) -> Section:
     after, figures = result.part.profile, result.figures
-    text = "Dimensions were tuned on a fast full-wave model, and the result verified in openEMS. "
+    text = "Dimensions were tuned by mode matching, and the result verified in openEMS. The ideal lines above are those of the tuned part. "
     if figures["openems"].passband_worst:
-        was, now = (
-            ripple_db(figures[name].passband_worst, figures[name])
-            for name in ("untuned", "openems")
-        )
+        was, now = (ripple_db(figures[name].passband_worst) for name in ("untuned", "openems"))
         text += f"The worst S11 in the passband was {was} dB before and is {now} dB after. "
     text += f"The length went from {before.length * 1e3:.3f} to {after.length * 1e3:.3f} mm."
     name = "outer_radius" if np.ptp(after.column("inner_radius")) == 0 else "inner_radius"
@@ -58,7 +57,9 @@ def tuning_section(result: Assessment, before: Profile) -> Section:
             "What tuning moved", [Text(text), Plot("The wall before and after", traces, shape)]
         )
     rows = []
-    for number, (old, new) in enumerate(zip(before.body, after.body, strict=True), start=1):
+    # Tuning may give a divider a lead that it did not have, or take it away.
+    for number, pair in enumerate(zip_longest(before.body, after.body), start=1):
+        old, new = (each or after.ports[1] for each in pair)
         rows.append([str(number)])
         for size in (name, "length"):
             was_mm, now_mm = 1e3 * getattr(old, size), 1e3 * getattr(new, size)

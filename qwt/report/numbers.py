@@ -32,12 +32,12 @@ def level(decibel: float) -> str:
     return signed(f"{decibel:g} dB")
 
 
-def ripple_db(ripple: Ripple | None, figures: Figures) -> str:
+def ripple_db(ripple: Ripple | None) -> str:
     if ripple is None:
         return NOTHING
-    if ripple.size < figures.error:
-        return signed(f"below {ceil(decibels(ripple.size + figures.error))}")
-    return with_error(float(decibels(ripple.size)), figures.error_db(ripple.size), 2)
+    if ripple.size < ripple.error:
+        return signed(f"below {min(ceil(decibels(ripple.size + ripple.error)), 0)}")
+    return with_error(float(decibels(ripple.size)), ripple.error_db, 2)
 
 
 def watts(power: float) -> str:

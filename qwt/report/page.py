@@ -33,14 +33,14 @@ def write_report(
     folder: Path,
     name: str,
     result: Assessment,
-    field: FieldMap,
+    fields: dict[str, FieldMap],
     versions: dict[str, str],
     fingerprint: str,
     with_solids: bool,
 ) -> None:
     profile = result.part.profile
     scale = Scale.up_to(result.part.frequencies[-1])
-    own = extras(result, scale)
+    own = extras(result, fields, scale)
     workshop = {"dimensions.csv": "diameters and lengths in mm and inches"}
     atomic.write_text(folder / "dimensions.csv", dimension_csv(profile))
     if profile.body:
@@ -53,8 +53,8 @@ def write_report(
     if result.part.untuned:
         sections.append(making.tuning_section(result, result.part.untuned))
     sections += [
-        Section("Cross-section and field", field_blocks(profile, field)),
-        making.dimensions_section(profile),
+        Section(f"Cross-section and field{own.subject}", field_blocks(profile, fields["section"])),
+        making.dimensions_section(profile, own.subject),
         parameters_section(result, scale),
     ]
     if result.machining:
@@ -64,7 +64,7 @@ def write_report(
     summary = summarise(name, result) | {"versions": versions, "fingerprint": fingerprint}
     sections += [
         convergence_section(result),
-        _data_section(list(summary["solvers"]), workshop, versions),
+        _data_section(list(summary["solvers"]), workshop | own.files, versions),
     ]
 
     page = render(

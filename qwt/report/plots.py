@@ -21,7 +21,20 @@ BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = (
     "#56b4e9",
 )
 GREY, BLACK = "#777777", "#222222"
-PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, GREY)
+PALETTE = (
+    BLUE,
+    VERMILION,
+    GREEN,
+    PURPLE,
+    ORANGE,
+    SKY,
+    BLACK,
+    GREY,
+    "#882255",
+    "#999933",
+    "#332288",
+    "#44aa99",
+)
 
 
 @dataclass(frozen=True)

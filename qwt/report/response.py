@@ -48,7 +48,7 @@ def _curves(result: Assessment, ports: int = 1) -> Iterator[tuple[Pen, Reals, Co
 def _s11_plot(result: Assessment, scale: Scale, extra: list[Json]) -> Plot:
     design, real = result.part.design, result.solutions["openems"]
     x, size = real.frequencies / scale.size, np.abs(real.s11)
-    low, high = decibels(size - real.error_estimate), decibels(size + real.error_estimate)
+    low, high = decibels(size - real.errors), decibels(size + real.errors)
     traces = [plots.ribbon(x, low, high, "openEMS error band", PENS["openems"].colour, 0.2), *extra]
     if before := result.solutions.get("untuned"):
         traces.append(plots.line(x, decibels(np.abs(before.s11)), PENS["untuned"]))
@@ -82,8 +82,8 @@ def _figures_table(result: Assessment, scale: Scale) -> Table:
             scale.bandwidth(figures),
             scale.band(figures.reading.edges, figures.bandwidth_error),
             scale.bandwidth(figures, unbroken=True),
-            ripple_db(figures.reading.worst_ripple, figures),
-            *[ripple_db(figures.passband_worst, figures)] * bool(passband),
+            ripple_db(figures.reading.worst_ripple),
+            *[ripple_db(figures.passband_worst)] * bool(passband),
             error,
         ]
 

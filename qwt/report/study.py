@@ -58,8 +58,9 @@ def _plot(points: list[Point], key: str, figure: str, title: str, size: float) -
     traces: list[Json] = []
     for (name, pairs), colour in zip(lines.items(), cycle(plots.PALETTE), strict=False):
         xs, ys = zip(*sorted(pairs, key=lambda pair: pair[0]), strict=True)
-        style = {"color": colour, "dash": "dash" if len(traces) >= len(plots.PALETTE) else "solid"}
-        traces.append({"x": xs, "y": ys, "name": name, "mode": "lines+markers", "line": style})
+        traces.append(
+            {"x": xs, "y": ys, "name": name, "mode": "lines+markers", "line": {"color": colour}}
+        )
     if len(traces) > _MOST_LINES:
         cloud = {axis: [value for trace in traces for value in trace[axis]] for axis in "xy"}
         names = [trace["name"] for trace in traces for _ in trace["x"]]

@@ -3,9 +3,13 @@
 from typing import Any
 
 from qwt.analysis.assessment import Assessment
+from qwt.analysis.figures import read_figures
 from qwt.geometry.profile import Profile
+from qwt.report.corrugated import slow_line_record
+from qwt.report.divider import DIVIDER_LEVELS
 from qwt.report.headline import bandwidth_change, centre_shift
 from qwt.solvers.solution import largest
+from qwt.spec.divider import Divider
 from qwt.spec.files import design_keys
 
 FORMAT = 1
@@ -32,7 +36,7 @@ def summarise(name: str, result: Assessment) -> dict[str, Any]:
         for solver, solution in solutions.items()
     }
     records["openems"]["checks"] = dict(solutions["openems"].checks)
-    summary = {
+    summary: dict[str, Any] = {
         "format": FORMAT,
         "name": name,
         "kind": part.design.kind,
@@ -49,6 +53,14 @@ def summarise(name: str, result: Assessment) -> dict[str, Any]:
     }
     if "untuned" in records:
         summary["before_tuning"] = records["untuned"]
+    if isinstance(part.design, Divider):
+        for solver in summary["solvers"]:
+            records[solver]["bandwidth_by_level_hz"] = {
+                f"{level:g}": read_figures(result.figures[solver].response, level, None).bandwidth
+                for level in DIVIDER_LEVELS
+            }
+    if part.corrugation:
+        summary["slow_line"] = slow_line_record(part)
     if ratings := result.ratings:
         summary |= {
             "insertion_loss_db": ratings.insertion_loss_db,

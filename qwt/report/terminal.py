@@ -31,7 +31,7 @@ def print_part(name: str, part: Part) -> None:
         if len(figures.reading.stretches) > 1:
             text += f", unbroken {scale.bandwidth(figures, unbroken=True)} {scale.name}"
         if figures.passband_worst:
-            text += f"; worst in the passband {ripple_db(figures.passband_worst, figures)} dB"
+            text += f"; worst in the passband {ripple_db(figures.passband_worst)} dB"
         console.print(text, soft_wrap=True)
     for warning in part.warnings:
         console.print(f"Warning: {warning}", soft_wrap=True)

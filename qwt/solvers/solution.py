@@ -38,6 +38,14 @@ class Solution:
     refinements: tuple[Refinement, ...] = ()
     checks: tuple[tuple[str, float], ...] = ()  # named residuals, each ideally 0
     warnings: tuple[str, ...] = ()
+    # The bound at each frequency, where it is known to be lower in parts of the span.
+    local_errors: Reals | None = None
+
+    @property
+    def errors(self) -> Reals:
+        if self.local_errors is None:
+            return np.full(len(self.frequencies), self.error_estimate)
+        return self.local_errors
 
     @property
     def s11(self) -> Complexes:
@@ -54,6 +62,12 @@ class Solution:
 
 def largest(difference: Complexes | Reals) -> float:
     return float(np.max(np.abs(difference)))
+
+
+def made_passive(s: Complexes) -> tuple[Complexes, float]:
+    """Without the gain that extrapolation's overshoot can make, and how far |S11| was above 1."""
+    left, gains, right = np.linalg.svd(s)
+    return (left * np.minimum(gains, 1)[:, None, :]) @ right, max(largest(s[:, 0, 0]) - 1, 0)
 
 
 def require_tem_ports(profile: Profile, top_frequency: float) -> None:

@@ -1,65 +1,95 @@
 """Runs the solvers that apply to a Part."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from qwt.solvers import fdtd, ideal, modematch
+from qwt.errors import DesignError
+from qwt.solvers import bloch_lines, divider, fdtd, ideal, modematch
 from qwt.solvers.fdtd.cost import Cost
+from qwt.solvers.fdtd.simulation import Simulation
 from qwt.solvers.solution import Solution
 from qwt.spec.base import Design
+from qwt.spec.divider import Divider
 from qwt.synthesis.kinds import synthesise
 from qwt.synthesis.part import Part
+
+_RINGING = 10
 
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Solved:
-    """A part with all its solutions, by solver; `untuned` is mode matching before compensation."""
+    """A part with its solutions, by solver.
+
+    Beside those stand `untuned` (before compensation), `transition` (one of a corrugated part's
+    two) and `junction` (a divider without its match), where they apply.
+    """
 
     part: Part
     solutions: dict[str, Solution]
-    simulation: fdtd.Simulation
+    simulation: Simulation
 
 
-def make_part(design: Design) -> Part:
+def make_part(design: Design, junction: Simulation | None = None) -> Part:
+    """A divider is tuned only if its simulated `junction` is given."""
+    if isinstance(design, Divider) and junction:
+        return divider.tuned_part(design, junction.solution)
     return synthesise(design, modematch)
 
 
 def solve_ideal(part: Part) -> Solution:
+    if isinstance(part.design, Divider):
+        return divider.circuit(part)
+    if part.corrugation:
+        return bloch_lines.solve(part.corrugation, part.frequencies)
     return ideal.solve(part.profile, part.frequencies)
 
 
-def solve_modematch(part: Part) -> Solution:
-    """Ten times as accurate as openEMS is asked to be, so that it can serve as its check."""
-    return modematch.solve(part.profile, part.frequencies, max(part.design.accuracy / 10, 1e-5))
+def solve_modematch(part: Part, share: float = 0.1) -> Solution:
+    """To this share of the accuracy asked of openEMS, so that it can serve as the check."""
+    if isinstance(part.design, Divider):
+        raise DesignError(
+            "Mode matching needs a body of revolution, which a divider is not. Use openems or ideal."
+        )
+    return modematch.solve(part.profile, part.frequencies, max(share * part.design.accuracy, 1e-5))
 
 
-def preview(part: Part) -> dict[str, Solution]:
-    """What can be known in a second, without openEMS."""
-    matched = modematch.solve(part.profile, part.frequencies, 2 * part.design.accuracy)
-    return {"ideal": solve_ideal(part), "modematch": matched}
-
-
-def simulate(part: Part, threads: int = 1) -> fdtd.Simulation:
+def simulate(part: Part, threads: int = 1, junction: Simulation | None = None) -> Simulation:
     design = part.design
+    if isinstance(design, Divider):
+        return divider.simulate(part, junction or divider.solve_junction(design, threads), threads)
     return fdtd.simulate(
         part.profile, part.frequencies, design.accuracy, design.cost_limit, threads, part.centre
     )
 
 
-def solve_all(design: Design, threads: int = 1) -> Solved:
-    part = make_part(design)
+def preview(part: Part) -> dict[str, Solution]:
+    """What can be known quickly, without openEMS."""
+    if isinstance(part.design, Divider):
+        return {"ideal": solve_ideal(part)}
+    return {"ideal": solve_ideal(part), "modematch": solve_modematch(part, share=2)}
+
+
+def solve_all(design: Design, threads: int = 1, junction: Simulation | None = None) -> Solved:
+    part = make_part(design, junction)
     # First, because it is the one that may refuse.
-    simulation = simulate(part, threads)
-    _log.info("mode matching")
-    solutions = {
-        "ideal": solve_ideal(part),
-        "modematch": solve_modematch(part),
-        "openems": simulation.solution,
-    }
+    simulation = simulate(part, threads, junction)
+    solutions = {"ideal": solve_ideal(part), "openems": simulation.solution}
+    if junction:
+        solutions["junction"] = junction.solution
+    else:
+        _log.info("mode matching")
+        solutions["modematch"] = solve_modematch(part)
     if part.untuned:
-        solutions["untuned"] = modematch.solve(part.untuned, part.frequencies, design.accuracy)
+        before = modematch.solve(part.untuned, part.frequencies, min(design.accuracy, 1e-3))
+        solutions["untuned"] = (
+            divider.joined(part, before, junction.solution) if junction else before
+        )
+    if part.corrugation:
+        solutions["transition"] = modematch.solve_transition(
+            part.corrugation, part.frequencies, design.accuracy / 4
+        )
     return Solved(part, solutions, simulation)
 
 
@@ -68,4 +98,8 @@ def estimate_cost(design: Design) -> Cost:
     if getattr(design, "compensate", False):
         design = design.model_copy(update={"compensate": False})
     part = make_part(design)
-    return fdtd.estimate_cost(part.profile, part.frequencies, design.accuracy)
+    accuracy = divider.match_accuracy(design) if isinstance(design, Divider) else design.accuracy
+    cost = fdtd.estimate_cost(part.profile, part.frequencies, accuracy, design.cost_limit)
+    if part.corrugation:  # a slow line rings far longer than light takes to cross it
+        return replace(cost, seconds=min(_RINGING * cost.seconds, design.cost_limit))
+    return cost

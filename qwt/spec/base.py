@@ -7,7 +7,16 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BaseModel, ConfigDict, Field
 
 from qwt.spec import units
-from qwt.spec.fields import Band, Files, ReturnLoss, Threshold, choice, quantity
+from qwt.spec.fields import (
+    Accuracy,
+    Band,
+    CostLimit,
+    Files,
+    ReturnLoss,
+    Threshold,
+    choice,
+    quantity,
+)
 
 # Conductivity in S/m at 20 °C, from Pozar's Microwave Engineering, appendix F.
 METALS = {
@@ -35,6 +44,18 @@ class Given:
 
     def __getitem__(self, key: str) -> Any:
         return self.values.get(key)
+
+
+def threshold_field(default: float) -> Any:
+    return Field(default, description="Level at which bandwidth is read.")
+
+
+def accuracy_field(default: float) -> Any:
+    return Field(default, description="Largest error allowed in openEMS's complex S11.")
+
+
+def cost_limit_field(default: float) -> Any:
+    return Field(default, description="Most that openEMS may spend, in time on a nominal core.")
 
 
 class Keys(BaseModel):
@@ -66,17 +87,13 @@ class Design(Keys):
     span: Band | None = Field(
         None, description="Frequencies analysed; by default wide enough to show both band edges."
     )
-    threshold: Threshold = Field(-30.0, description="Level at which bandwidth is read.")
+    threshold: Threshold = threshold_field(-30.0)
     passband: Band | None = Field(None, description="The band over which the verdict is judged.")
     return_loss: ReturnLoss | None = Field(
         None, description="Required over `passband`; also the Chebyshev or Klopfenstein ripple."
     )
-    accuracy: Annotated[float, quantity(units.NUMBER, "1e-6", "0.5")] = Field(
-        5e-4, description="Largest error allowed in openEMS's complex S11."
-    )
-    cost_limit: Annotated[float, quantity(units.DURATION, "0.01 s", "10000 h")] = Field(
-        600.0, description="Most that openEMS may spend, in time on a nominal core."
-    )
+    accuracy: Accuracy = accuracy_field(5e-4)
+    cost_limit: CostLimit = cost_limit_field(600.0)
     compare: Files = Field((), description="Touchstone files to lay over the results.")
 
     @classmethod

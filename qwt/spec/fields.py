@@ -130,7 +130,7 @@ def _read_files(value: object) -> tuple[str, ...]:
     names = value if isinstance(value, list | tuple) else [value]
     if not all(isinstance(name, str) and "\0" not in name for name in names):
         raise ValueError('must name Touchstone files, as in "[measured.s2p]".')
-    return tuple(names)
+    return tuple(map(str, names))
 
 
 _TEXT = {"type": "string"}
@@ -140,6 +140,8 @@ Radius = Annotated[float, quantity(units.LENGTH, "1 µm", "10 m")]
 Length = Annotated[float, quantity(units.LENGTH, "1 nm", "1000 m")]
 Extent = Annotated[float, quantity(units.LENGTH, "0 mm", "1000 m")]
 Frequency = Annotated[float, quantity(units.FREQUENCY, "1 kHz", "10 THz")]
+Accuracy = Annotated[float, quantity(units.NUMBER, "1e-6", "0.5")]
+CostLimit = Annotated[float, quantity(units.DURATION, "0.01 s", "10000 h")]
 Permittivity = Annotated[float, quantity(units.NUMBER, "1", "1000")]
 Sections = Annotated[int, count(1, limits.SECTIONS)]
 ReturnLoss = Annotated[float, _level(+1)]

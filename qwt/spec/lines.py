@@ -6,8 +6,9 @@ from typing import Annotated
 from pydantic import Field
 
 from qwt.spec import units
-from qwt.spec.base import Conflicts, Design, Given, Keys, Materials
+from qwt.spec.base import Conflicts, Design, Given, Keys, Materials, accuracy_field
 from qwt.spec.fields import (
+    Accuracy,
     Extent,
     Frequency,
     Impedance,
@@ -21,6 +22,7 @@ from qwt.spec.fields import (
     quantity,
 )
 
+Method = Annotated[str, choice("exact", "small-reflection")]
 Tolerance = Annotated[
     Annotated[float, quantity(units.LENGTH, "0 mm", "10 mm")] | None,
     Field(description="Machining tolerance, ± this length, for the yield."),
@@ -67,7 +69,7 @@ class Transformer(Match):
     sections: Sections | None = Field(
         None, description="Quarter-wave sections; by default the fewest that meet `passband`."
     )
-    method: Annotated[str, choice("exact", "small-reflection")] = Field(
+    method: Method = Field(
         "exact", description="Exact synthesis, or the textbook theory of small reflections."
     )
     tolerance: Tolerance = None
@@ -96,9 +98,7 @@ class Taper(Match):
     """A smooth wall between two lines."""
 
     kind: str = "taper"
-    accuracy: Annotated[float, quantity(units.NUMBER, "1e-6", "0.5")] = Field(
-        1e-3, description=Design.model_fields["accuracy"].description
-    )
+    accuracy: Accuracy = accuracy_field(1e-3)
     shape: Annotated[str, choice("exponential", "triangular", "klopfenstein")] = Field(
         "klopfenstein", description="How the impedance runs along the taper."
     )
@@ -160,13 +160,13 @@ class GivenProfile(Materials, Design):
                     f"segments.{index}",
                     f'row {index + 1} of segments needs a length above 0, as in "length: 7.5 mm".',
                 )
-        yield from shorted_rows(rows)
+        yield from _shorted_rows(rows)
 
     def _unused_by_solvers(self) -> frozenset[str]:
         return self._requirement_if(shapes_part=False)
 
 
-def shorted_rows(rows: tuple[Row | None, ...]) -> Conflicts:
+def _shorted_rows(rows: tuple[Row | None, ...]) -> Conflicts:
     for index, (left, right) in enumerate(pairwise(rows), start=1):
         if (
             left

@@ -48,7 +48,7 @@ def tune_sections(
         )
 
     reach = np.repeat([_IMPEDANCE_REACH, _LENGTH_REACH], count)
-    tuned = tune(model, reflection_of(build, full_wave, frequencies), reach, goal)
+    tuned = tune(model, reflection_of(build, full_wave, frequencies), (-reach, reach), goal)
     return build(tuned.changes), tuned.worst
 
 

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from qwt.spec.base import Design
+from qwt.synthesis.corrugated import synthesise_corrugated
+from qwt.synthesis.divider import synthesise_divider
 from qwt.synthesis.given import synthesise_given
 from qwt.synthesis.part import FullWave, Part
 from qwt.synthesis.taper import synthesise_taper
@@ -13,6 +15,8 @@ _SYNTHESES: dict[str, Callable[[Any, FullWave], Part]] = {
     "transformer": synthesise_transformer,
     "taper": synthesise_taper,
     "profile": synthesise_given,
+    "corrugated": synthesise_corrugated,
+    "divider": synthesise_divider,
 }
 
 

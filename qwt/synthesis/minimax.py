@@ -46,23 +46,26 @@ def tuning_frequencies(band: tuple[float, float], ripples: float) -> Reals:
 def tune(
     model: Callable[[Reals], Complexes],
     response: Callable[[Reals], Complexes],
-    reach: Reals,
+    bounds: tuple[Reals, Reals],
     goal: float,
     rounds: int = _ROUNDS,
+    start: Reals | None = None,
 ) -> Tuned:
-    """The changes, each within ± its `reach`, that make the largest |response| least.
+    """The changes within `bounds` that make the largest |response| least.
 
     `model` maps rows of changes to rows of S11. Each round optimises it, corrected by its
     difference from `response` at the best point so far (output space mapping), and keeps the step
     only if `response` agrees that it is better.
     """
-    best = np.zeros(len(reach))
+    low, high = bounds
+    best = np.zeros(len(low)) if start is None else start
     actual = response(best)
-    trust = reach.copy()
+    trust = 1.0  # share of the bounds that one step may cross
     for _ in range(rounds):
         corrected = _shifted(model, actual - model(best[None])[0])
-        bounds = np.maximum(best - trust, -reach), np.minimum(best + trust, reach)
-        trial = optimise(corrected, best, bounds, goal)
+        reach = trust * (high - low)
+        region = np.maximum(best - reach, low), np.minimum(best + reach, high)
+        trial = optimise(corrected, best, region, goal)
         worst = np.abs(actual).max()
         if worst - np.abs(corrected(trial[None])).max() < _SETTLED * goal:
             break
@@ -70,7 +73,7 @@ def tune(
         if np.abs(tried).max() < worst:
             best, actual = trial, tried
         else:
-            trust = reach * np.abs((trial - best) / reach).max() / 3
+            trust = np.abs((trial - best) / (high - low)).max() / 3
     return Tuned(best, float(np.abs(actual).max()))
 
 
@@ -91,8 +94,7 @@ def optimise(
 
     # The unknowns are the changes and the ceiling, all in units of the goal.
     def headroom(unknowns: Reals) -> Reals:
-        result: Reals = unknowns[-1] - np.abs(model(goal * unknowns[None, :-1])[0]) / goal
-        return result
+        return unknowns[-1] - np.abs(model(goal * unknowns[None, :-1])[0]) / goal
 
     def headroom_slopes(unknowns: Reals) -> Reals:
         sizes = np.abs(model(goal * unknowns[:-1] + nudges))
@@ -112,5 +114,4 @@ def optimise(
         constraints={"type": "ineq", "fun": headroom, "jac": headroom_slopes},
         options={"maxiter": 80, "ftol": 1e-5},
     )
-    result: Reals = np.clip(goal * found.x[:-1], *bounds) if np.isfinite(found.x).all() else start
-    return result
+    return np.clip(goal * found.x[:-1], *bounds) if np.isfinite(found.x).all() else start

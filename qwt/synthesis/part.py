@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from qwt.arrays import Complexes, Reals
+from qwt.geometry.corrugation import Bloch, Cell, Corrugation
 from qwt.geometry.profile import Profile
 from qwt.spec.base import Design
 from qwt.synthesis.span import frequency_grid
@@ -17,6 +18,7 @@ class Part:
     profile: Profile
     untuned: Profile | None = None  # before compensation
     warnings: tuple[str, ...] = ()
+    corrugation: Corrugation | None = None  # the cells that make up the profile
 
     @property
     def frequencies(self) -> Reals:
@@ -36,3 +38,10 @@ class FullWave(Protocol):
 
     def predict(self, profile: Profile, frequencies: Reals) -> Complexes:
         """Scattering matrices, good to about 1e-4."""
+
+    def predict_transition(self, corrugation: Corrugation, frequencies: Reals) -> Complexes:
+        """S11 of one transition that leads into an endless slow line."""
+
+    def bloch(self, cell: Cell, frequencies: Reals) -> Bloch: ...
+
+    def band_edge(self, cell: Cell) -> float: ...

@@ -37,8 +37,7 @@ def reflection(shape: str, phase: Reals, mismatch: float, ripple: float) -> Real
     if shape == "triangular":
         return abs(mismatch) * np.sinc(phase / (2 * np.pi)) ** 2
     edge = klopfenstein_edge(mismatch, ripple)
-    result: Reals = abs(mismatch) * np.abs(np.cos(np.sqrt(phase**2 - edge**2 + 0j))) / cosh(edge)
-    return result
+    return abs(mismatch) * np.abs(np.cos(np.sqrt(phase**2 - edge**2 + 0j))) / cosh(edge)
 
 
 def shortest_phase(shape: str, band_ratio: float, mismatch: float, ripple: float) -> float:

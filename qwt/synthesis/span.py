@@ -49,3 +49,9 @@ def default_span(wanted: Band, profile: Profile, passband: Band | None) -> Band:
     return min(rounded_low, passband[0] if passband else high), round(
         ceil(high / unit) * unit, digits
     )
+
+
+def rounded_up(value: float, digits: int) -> float:
+    """To this many significant digits."""
+    decimals = digits - 1 - floor(log10(value))
+    return round(ceil(value * 10.0**decimals - 1e-9) / 10.0**decimals, decimals)

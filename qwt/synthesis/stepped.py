@@ -19,19 +19,18 @@ def section_impedances(ratio: float, sections: int, ripple: float | None, exact:
     if exact:
         return _peel(ratio, sections, ripple)
     secant = edge_secant(ratio, sections, ripple, exact=False) if ripple else None
-    result: Reals = ratio ** np.cumsum(step_weights(sections, secant))[:-1]
-    return result
+    return ratio ** np.cumsum(step_weights(sections, secant))[:-1]
 
 
 def step_weights(sections: int, secant: float | None) -> Reals:
     """Each step's share of ln(ratio) by small reflections; `secant` is sec θ at the band edge."""
     if secant is None:
         return np.array([comb(sections, step) / 2**sections for step in range(sections + 1)])
-    # The steps are the Fourier coefficients of the response.
-    theta = np.pi * np.arange(sections + 1) / (sections + 1)
-    response = _chebyshev(sections, secant * np.cos(theta)) / _chebyshev(sections, np.array(secant))
-    weights: Reals = np.fft.ifft(response * np.exp(-1j * sections * theta)).real
-    return weights
+    # Graves' pyramid: Chebyshev's recurrence on the Fourier coefficients of T(sec θ·cos θ).
+    before, row = np.ones(1), np.full(2, secant / 2)
+    for _ in range(sections):
+        before, row = row, secant * np.convolve(row, [1, 1]) - np.pad(before, 1)
+    return before / before.sum()
 
 
 def mismatch(ratio: float, exact: bool) -> float:
@@ -70,8 +69,7 @@ def least_ripple(ratio: float, sections: int, cosine: float) -> float:
 
 
 def _chebyshev(order: int, x: Reals) -> Reals:
-    result: Reals = np.cos(order * np.arccos(x.astype(complex))).real
-    return result
+    return np.cos(order * np.arccos(x.astype(complex))).real
 
 
 def _peel(ratio: float, sections: int, ripple: float | None) -> Reals:

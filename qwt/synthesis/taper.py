@@ -1,7 +1,7 @@
 """Tapers: from the requirement to a smooth wall, tuned if asked."""
 
 from dataclasses import replace
-from math import ceil, floor, log, log10, pi
+from math import log, pi
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from qwt.synthesis.compensation import ideal_reflection, reflection_of
 from qwt.synthesis.minimax import optimise, shortfall, tune, tuning_frequencies, tuning_goal
 from qwt.synthesis.part import FullWave, Part
 from qwt.synthesis.realise import realise
-from qwt.synthesis.span import default_span
+from qwt.synthesis.span import default_span, rounded_up
 
 _SLICES = 200
 _MODEL_SLICES = 50
@@ -59,8 +59,7 @@ def _impedances(design: Taper, slices: int, changes: Reals) -> Reals:
     if design.shape != "klopfenstein":  # the others keep their ends free of steps
         terms = terms * 4 * x * (1 - x)
     base = shapes.log_impedance(design.shape, x, *_mismatch_and_ripple(design))
-    result: Reals = design.source * np.exp(base + changes @ terms)
-    return result
+    return design.source * np.exp(base + changes @ terms)
 
 
 def _wall(design: Taper, changes: Reals | None = None) -> Profile:
@@ -69,11 +68,6 @@ def _wall(design: Taper, changes: Reals | None = None) -> Profile:
         design, _SLICES, np.zeros(_SHAPE_TERMS) if changes is None else changes
     )
     return realise(design, impedances, [design.length / _SLICES] * _SLICES, smooth=True)
-
-
-def _rounded_up(length: float) -> float:
-    digits = 3 - floor(log10(length))
-    return round(ceil(length * 10**digits) / 10**digits, digits)
 
 
 def _shortest_length(design: Taper) -> float:
@@ -89,7 +83,7 @@ def _shortest_length(design: Taper) -> float:
             f"passband cannot be met by a {design.shape} taper under {_LONGEST_PHASE / (2 * pi):.0f} "
             "wavelengths long. Raise its lower edge, lower return_loss, or choose klopfenstein."
         )
-    return _rounded_up(phase / coax.wavenumber(low, design.permittivity))
+    return rounded_up(phase / coax.wavenumber(low, design.permittivity), 4)
 
 
 def _shown_band(profile: Profile, design: Taper) -> tuple[float, float]:
@@ -107,7 +101,7 @@ def _compensated(design: Taper, full_wave: FullWave, may_grow: bool) -> Part:
     goal = tuning_goal(design)
     tries = _LENGTH_TRIES if may_grow else 1
     for attempt in range(tries):
-        length = _rounded_up(design.length * _LENGTH_STEP**attempt) if attempt else design.length
+        length = rounded_up(design.length * _LENGTH_STEP**attempt, 4) if attempt else design.length
         trial = design.model_copy(update={"length": length})
         tuned = _tuned(trial, full_wave, goal, must=attempt == tries - 1)
         if tuned and tuned[1] <= goal:
@@ -135,5 +129,5 @@ def _tuned(
     if not must and np.abs(model(ideal_best[None])).max() > goal:
         return None
     response = reflection_of(lambda changes: _wall(design, changes), full_wave, frequencies)
-    tuned = tune(model, response, reach, goal, rounds=4)
+    tuned = tune(model, response, (-reach, reach), goal, rounds=4)
     return _wall(design, tuned.changes), tuned.worst

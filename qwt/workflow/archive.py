@@ -1,7 +1,9 @@
 """simulation.h5: a solved part, with openEMS's probe signals and field."""
 
 import json
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +12,11 @@ import numpy as np
 
 from qwt import atomic
 from qwt.arrays import Complexes, Reals
+from qwt.geometry.corrugation import Cell, Corrugation
 from qwt.geometry.profile import Profile, Segment
-from qwt.solvers.fdtd import Simulation
 from qwt.solvers.fdtd.field import FieldMap
+from qwt.solvers.fdtd.probes import Signals
+from qwt.solvers.fdtd.simulation import Simulation
 from qwt.solvers.solution import Refinement, Solution
 from qwt.solvers.suite import Solved
 from qwt.spec.files import design_from, design_keys
@@ -22,42 +26,47 @@ FORMAT = 1
 _COLUMNS = ("inner_radius", "outer_radius", "length", "permittivity")
 
 
-@dataclass(frozen=True)
-class Archive:
-    part: Part
-    solutions: dict[str, Solution]
-    field: FieldMap
-    openems_version: str
-
-
 def write_archive(path: Path, solved: Solved) -> None:
     part = solved.part
-    # In memory, so that a full disk is an ordinary error from one plain write.
-    with h5py.File.in_memory() as file:
-        file.attrs.update(format=FORMAT, openems_version=solved.simulation.version)
+    with _new_file(path, solved.simulation) as file:
         file["design"] = json.dumps(design_keys(part.design))
         file["warnings"] = json.dumps(part.warnings)
         for name, profile in (("profile", part.profile), ("untuned", part.untuned)):
             if profile:
                 file[name] = np.column_stack([profile.column(column) for column in _COLUMNS])
                 file[name].attrs.update(columns=", ".join(_COLUMNS), smooth=profile.smooth)
-        for name, solution in solved.solutions.items():
-            _write_solution(file.create_group(f"solutions/{name}"), solution)
-        _write_simulation(file, solved.simulation)
-        file.flush()
-        atomic.write_bytes(path, file.id.get_file_image())
+        if corrugation := part.corrugation:
+            cells = (*corrugation.transition, corrugation.slow)
+            file["cells"] = [(cell.period, cell.slot_width, cell.depth) for cell in cells]
+            file["cells"].attrs.update(
+                columns="period, slot_width, depth", slow_cells=corrugation.slow_cells
+            )
+        for name in sorted(solved.solutions.keys() - {"openems"}):
+            _write_solution(file.create_group(f"solutions/{name}"), solved.solutions[name])
 
 
-def read_archive(path: Path) -> Archive:
+def read_archive(path: Path) -> Solved:
     with h5py.File(path, locking=False) as file:
+        profile = _read_profile(file["profile"])
         part = Part(
             design_from(json.loads(file["design"][()])),
-            _read_profile(file["profile"]),
+            profile,
             _read_profile(file["untuned"]) if "untuned" in file else None,
             tuple(json.loads(file["warnings"][()])),
+            _read_corrugation(file["cells"], profile) if "cells" in file else None,
         )
         solutions = {name: _read_solution(group) for name, group in file["solutions"].items()}
-        return Archive(part, solutions, _read_field(file["field"]), file.attrs["openems_version"])
+        return Solved(part, solutions, _read_simulation(file))
+
+
+def write_junction(path: Path, simulation: Simulation) -> None:
+    with _new_file(path, simulation):
+        pass
+
+
+def read_junction(path: Path) -> Simulation:
+    with h5py.File(path, locking=False) as file:
+        return _read_simulation(file)
 
 
 def read_reflections(path: Path, solvers: tuple[str, ...]) -> dict[str, tuple[Reals, Complexes]]:
@@ -70,12 +79,46 @@ def read_reflections(path: Path, solvers: tuple[str, ...]) -> dict[str, tuple[Re
         }
 
 
-def _write_simulation(group: Any, simulation: Simulation) -> None:
-    for run, signals in simulation.signals.items():
-        group[f"probes/{run}/time_s"] = signals.times
-        for probe, values in zip(signals.names, signals.values, strict=True):
-            group[f"probes/{run}/{probe}"] = values
-    _write_field(group.create_group("field"), simulation.field)
+@contextmanager
+def _new_file(path: Path, simulation: Simulation) -> Iterator[Any]:
+    """Built in memory, so that a full disk is an ordinary error from one plain write."""
+    with h5py.File.in_memory() as file:
+        file.attrs.update(format=FORMAT, openems_version=simulation.version)
+        _write_solution(file.create_group("solutions/openems"), simulation.solution)
+        for run, signals in simulation.signals.items():
+            file[f"probes/{run}/time_s"] = signals.times
+            for probe, values in zip(signals.names, signals.values, strict=True):
+                file[f"probes/{run}/{probe}"] = values
+        for plane, field in simulation.fields.items():
+            _write_field(file.create_group(f"fields/{plane}"), field)
+        for name, xml in simulation.models.items():
+            file.create_dataset(
+                f"models/{name}", data=np.frombuffer(xml.encode(), np.uint8), compression="gzip"
+            )
+        yield file
+        file.flush()
+        atomic.write_bytes(path, file.id.get_file_image())
+
+
+def _read_simulation(file: Any) -> Simulation:
+    signals = {}
+    for run, group in file["probes"].items():
+        names = tuple(name for name in group if name != "time_s")
+        signals[run] = Signals(
+            names, group["time_s"][()], np.stack([group[name][()] for name in names])
+        )
+    return Simulation(
+        _read_solution(file["solutions/openems"]),
+        signals,
+        {plane: _read_field(group) for plane, group in file["fields"].items()},
+        {name: data[()].tobytes().decode() for name, data in file["models"].items()},
+        file.attrs["openems_version"],
+    )
+
+
+def _read_corrugation(table: Any, profile: Profile) -> Corrugation:
+    *transition, slow = (Cell(profile.ports[0], *row) for row in table[()].tolist())
+    return Corrugation(tuple(transition), slow, int(table.attrs["slow_cells"]))
 
 
 def _write_field(group: Any, field: FieldMap) -> None:
@@ -97,6 +140,7 @@ def _read_profile(table: Any) -> Profile:
 
 def _write_solution(group: Any, solution: Solution) -> None:
     group["frequency_hz"], group["s"] = solution.frequencies, solution.s
+    group["s11_error"] = solution.errors
     group.attrs.update(
         port_impedances_ohm=solution.port_impedances,
         error_estimate=solution.error_estimate,
@@ -118,4 +162,5 @@ def _read_solution(group: Any) -> Solution:
         tuple(Refinement(**step) for step in json.loads(attributes["refinements"])),
         tuple(json.loads(attributes["checks"]).items()),
         tuple(json.loads(attributes["warnings"])),
+        group["s11_error"][()],
     )

@@ -7,23 +7,40 @@ from pathlib import Path
 
 from qwt import __version__, atomic
 from qwt.errors import QwtError
-from qwt.workflow.layout import ARCHIVE, LOG, OPTIONAL, SOLIDS, Layout
+from qwt.workflow.layout import ARCHIVE, JUNCTION, LOG, OPTIONAL, SOLIDS, Layout
 
 _log = logging.getLogger(__name__)
+
+
+def junction(layout: Layout, key: str, threads: int) -> None:
+    from qwt.solvers.divider import solve_junction
+    from qwt.spec.divider import Divider
+    from qwt.spec.files import design_from
+    from qwt.workflow.archive import write_junction
+
+    design = design_from(layout.read_ticket("junction", key)["design"])
+    assert isinstance(design, Divider)
+    write_junction(layout.simulation(key) / JUNCTION, solve_junction(design, threads))
 
 
 def simulate(layout: Layout, key: str, threads: int) -> None:
     from qwt.solvers.suite import solve_all
     from qwt.spec.files import design_from
-    from qwt.workflow.archive import write_archive
+    from qwt.workflow.archive import read_junction, write_archive
     from qwt.workflow.touchstone import write_touchstone
 
     ticket, folder = layout.read_ticket("simulate", key), layout.simulation(key)
-    solved = solve_all(design_from(ticket["design"]), threads)
-    for solver in ("ideal", "openems", "modematch"):
+    shared = (
+        read_junction(layout.simulation(ticket["junction"]) / JUNCTION)
+        if ticket["junction"]
+        else None
+    )
+    solved = solve_all(design_from(ticket["design"]), threads, shared)
+    for solver in ("ideal", "openems", "modematch", "junction"):
         if solver in solved.solutions:
             write_touchstone(folder, solver, solved.solutions[solver])
-    atomic.write_text(folder / "model.xml", solved.simulation.xml)
+    for model, xml in solved.simulation.models.items():
+        atomic.write_text(folder / f"{model}.xml", xml)
     atomic.copy(layout.log("simulate", key), folder / LOG)
     # Last: a simulation with its archive is complete.
     write_archive(folder / ARCHIVE, solved)
@@ -61,7 +78,7 @@ def report(layout: Layout, name: str, _: int) -> None:
     result = assess(part, archive.solutions)
     for warning in result.warnings:
         _log.info("warning: %s", warning)
-    versions = {"qwt": __version__, "openEMS": archive.openems_version}
+    versions = {"qwt": __version__, "openEMS": archive.simulation.version}
     versions |= {
         package: version(package) for package in ("numpy", "scipy", "scikit-rf", "snakemake")
     }
@@ -69,7 +86,7 @@ def report(layout: Layout, name: str, _: int) -> None:
         layout.design(name),
         name,
         result,
-        archive.field,
+        archive.simulation.fields,
         versions,
         ticket["key"],
         ticket["with_solids"],

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 ARCHIVE = "simulation.h5"
+JUNCTION = "junction.h5"
 LOG = "simulation.log"
 # What a simulation leaves, and then what a report adds, for every kind of design.
 SIMULATED = (
@@ -18,7 +19,10 @@ SIMULATED = (
 )
 REPORTED = ("report.html", "summary.json", "design.yaml", "dimensions.csv")
 SOLIDS = "conductors.step"
-OPTIONAL = ("modematch.s2p", "modematch-50ohm.s2p", "drawing.svg", "drawing.dxf", SOLIDS)
+OPTIONAL = (
+    *("modematch.s2p", "modematch-50ohm.s2p", "drawing.svg", "drawing.dxf", SOLIDS),
+    *("junction.s2p", "junction-50ohm.s2p", "bend.xml", "match.xml"),
+)
 OWN_FILES = frozenset({*SIMULATED, *REPORTED, *OPTIONAL, LOG})
 RESERVED_NAMES = frozenset({"index.html", "summary.csv", "assets", "readme.md"})
 

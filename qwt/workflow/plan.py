@@ -2,22 +2,28 @@
 
 import importlib.util
 import json
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from dataclasses import asdict
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from qwt import atomic
 from qwt.errors import QwtError
+from qwt.solvers.divider import junction_cost, junction_keys
 from qwt.solvers.fdtd import bindings
-from qwt.solvers.fdtd.cost import spell_duration
+from qwt.solvers.fdtd.cost import Cost, spell_duration
 from qwt.solvers.suite import estimate_cost
 from qwt.spec.base import Design
+from qwt.spec.divider import Divider
 from qwt.spec.files import Entry, design_keys
 from qwt.spec.vary import label
-from qwt.workflow import fingerprints
-from qwt.workflow.layout import ARCHIVE, Layout
+from qwt.workflow import fingerprints, resources
+from qwt.workflow.layout import ARCHIVE, JUNCTION, Layout
 from qwt.workflow.study import gather
+
+_STORED = {"simulate": ARCHIVE, "junction": JUNCTION}  # the file that shows a job is done
 
 
 class Plan:
@@ -54,27 +60,36 @@ class Plan:
             self._tickets[job, target] = self.layout.read_ticket(job, target)
         return self._tickets[job, target]
 
-    def forecast(self) -> str:
-        """What the simulations that are not yet stored will cost."""
+    def forecast(self) -> str | None:
+        """What the simulations that are not yet stored will cost; None if there are none."""
         pending = [
             ticket
             for (job, key), ticket in self._tickets.items()
-            if job == "simulate" and not (self.layout.simulation(key) / ARCHIVE).exists()
+            if job in _STORED and not (self.layout.simulation(key) / _STORED[job]).exists()
         ]
         if not pending:
-            return "No simulation is needed."
+            return None
         seconds = [ticket["seconds"] for ticket in pending]
+        memory = resources.memory_mb(max(ticket["memory"] for ticket in pending), attempt=1)
         return (
-            f"Estimated cost: {len(pending)} simulation{'s' * (len(pending) > 1)}, about {spell_duration(sum(seconds))} "
-            f"of one core in all; the largest takes {spell_duration(max(seconds))} and "
-            f"{max(ticket['memory'] for ticket in pending) / 1e6:.0f} MB for its mesh."
+            f"Estimated cost: {len(pending)} simulation{'s' * (len(pending) > 1)}, about "
+            f"{spell_duration(sum(seconds))} of one core in all. The largest takes about "
+            f"{spell_duration(max(seconds))}, and asks for {memory} MB of memory."
         )
 
     def _add(self, entry: Entry, design: Design) -> dict[str, str]:
         keys = design_keys(design)
+        orders = {"name": entry.name, "file": str(entry.path), "design": keys}
+        junction = ""
+        if isinstance(design, Divider):
+            junction = self._order(
+                "junction", junction_keys(design), orders, partial(junction_cost, design)
+            )
         unused = design._unused_by_solvers()
         solved = {key: value for key, value in keys.items() if key not in unused}
-        simulation = self._order("simulate", entry, design, solved)
+        simulation = self._order(
+            "simulate", solved, orders | {"junction": junction}, partial(estimate_cost, design)
+        )
         self.simulation_of[entry.name] = simulation
         self._write("publish", entry.name, {"simulation": simulation})
 
@@ -89,29 +104,25 @@ class Plan:
             "with_solids": self.with_solids,
         }
         self._write("report", entry.name, ticket)
-        return {"key": key, "simulation": simulation}
+        return {"key": key, "simulation": simulation, "junction": junction}
 
-    def _order(self, job: str, entry: Entry, design: Design, solved: dict[str, Any]) -> str:
-        """Designs that agree in `solved` share one run. Returns its key."""
-        key = fingerprints.digest(job, solved, fingerprints.simulation_code(), _openems())
+    def _order(
+        self, job: str, depends_on: object, orders: dict[str, Any], estimate: Callable[[], Cost]
+    ) -> str:
+        """Designs that agree in all that a job depends on share one run of it. Returns its key."""
+        key = fingerprints.digest(job, depends_on, fingerprints.simulation_code(), _openems())
         if (job, key) not in self._tickets:
-            ticket = {"name": entry.name, "file": str(entry.path), "design": design_keys(design)}
-            self._write(job, key, ticket | self._cost(job, key, design))
+            self._write(job, key, orders | self._cost(job, key, estimate))
         return key
 
-    def _cost(self, job: str, key: str, design: Design) -> dict[str, float]:
+    def _cost(self, job: str, key: str, estimate: Callable[[], Cost]) -> dict[str, float]:
         with suppress(OSError, ValueError, KeyError):
             earlier = self.layout.read_ticket(job, key)
             return {"seconds": earlier["seconds"], "memory": earlier["memory"]}
         try:
-            cost = estimate_cost(design)
+            return asdict(estimate())
         except Exception:  # the job will fail too, and say why, without stopping the others
-            return {"seconds": 0.0, "memory": 0.0}
-        refused = cost.seconds > design.cost_limit
-        return {
-            "seconds": 0.0 if refused else cost.seconds,
-            "memory": 0.0 if refused else cost.memory,
-        }
+            return asdict(Cost(0.0, 0.0))
 
     def _write(self, job: str, target: str, ticket: dict[str, Any]) -> None:
         self._tickets[job, target] = ticket

@@ -3,7 +3,7 @@
 from math import ceil
 
 _BASE_MEMORY_MB = 600  # two Python processes with their libraries
-_MEMORY_PER_THREAD = 60e6  # bytes of mesh; on less, openEMS's threads mostly wait for each other
+_MEMORY_PER_THREAD = 40e6  # bytes of mesh; on less, openEMS's threads mostly wait for each other
 _MOST_THREADS = 4
 # The estimate covers the first three meshes. The next one costs about twice as much again, and
 # a part that rings may need a run several times as long.

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 import qwt
 from qwt.errors import QwtError
 from qwt.workflow import resources
-from qwt.workflow.layout import ARCHIVE, Layout
+from qwt.workflow.layout import ARCHIVE, JUNCTION, SOLIDS, Layout
 from qwt.workflow.plan import Plan
 
 
@@ -51,8 +51,11 @@ class Session:
             _stop(str(error))
         for error_text in dict.fromkeys(entry.error for entry in self.plan.invalid):
             print(error_text, file=sys.stderr)
-        if dry_run or "No simulation" not in self.plan.forecast():
-            print(self.plan.forecast(), file=sys.stderr)
+        if (forecast := self.plan.forecast()) or dry_run:
+            print(
+                forecast or "Estimated cost: nothing, as every simulation is stored.",
+                file=sys.stderr,
+            )
 
     def _lock(self) -> None:
         """Unlike Snakemake's own lock, this one ends with the process, however that ends."""
@@ -87,11 +90,15 @@ class Session:
     def archive_of(self, wildcards: Any) -> str:
         return str(self.layout.simulation(self.plan.simulation_of[wildcards.name]) / ARCHIVE)
 
+    def junction_of(self, wildcards: Any) -> list[str]:
+        key = self.plan.ticket("simulate", wildcards.key)["junction"]
+        return [str(self.layout.simulation(key) / JUNCTION)] * bool(key)
+
     def key_of(self, job: str, field: str) -> Callable[[Any], str]:
         return lambda wildcards: str(self.plan.ticket(job, wildcards.name)[field])
 
     def finished_designs(self) -> list[str]:
-        files = ("summary.json", *["conductors.step"] * self.plan.with_solids)
+        files = ("summary.json", *[SOLIDS] * self.plan.with_solids)
         return [
             str(self.layout.design(name) / file)
             for name in self.plan.simulation_of

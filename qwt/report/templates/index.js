@@ -3,24 +3,25 @@
 const overlay = JSON.parse(document.getElementById("overlay-data").textContent);
 const table = document.getElementById("designs");
 const body = table.tBodies[0];
+const withIdeal = document.getElementById("with-ideal");
 const collator = new Intl.Collator("en", { numeric: true });
 
 function showVisibleRows() {
   const names = [...body.rows]
     .filter((row) => !row.hidden && Object.hasOwn(overlay.curves, row.dataset.name))
     .map((row) => row.dataset.name);
-  const traces = names.slice(0, overlay.most).flatMap((name, number) => {
+  const traces = names.slice(0, overlay.palette.length).flatMap((name, number) => {
     const { label, x0, dx, ideal, openems } = overlay.curves[name];
-    const color = overlay.palette[number % overlay.palette.length];
-    const dash = number < overlay.palette.length ? "solid" : "dash";
+    const color = overlay.palette[number];
     const shared = { x0, dx, mode: "lines", legendgroup: name };
+    const dotted = { visible: withIdeal.checked, showlegend: false, line: { color, width: 1, dash: "dot" } };
     return [
-      { ...shared, y: ideal, name: `${label}, ideal`, showlegend: false, line: { color, width: 1, dash: "dot" } },
-      { ...shared, y: openems, name: label, line: { color, width: 2, dash } },
+      { ...shared, ...dotted, y: ideal, name: `${label}, ideal` },
+      { ...shared, y: openems, name: label, line: { color, width: 2 } },
     ];
   });
-  document.getElementById("shown").textContent = names.length > overlay.most
-    ? `The plot shows the first ${overlay.most} of ${names.length} rows; sort or filter to choose them.`
+  document.getElementById("shown").textContent = names.length > overlay.palette.length
+    ? `The plot shows the first ${overlay.palette.length} of ${names.length} rows; sort or filter to choose them.`
     : "";
   drawPlot(document.getElementById("overlay"), traces, overlay.layout);
 }
@@ -54,4 +55,5 @@ document.getElementById("filter").addEventListener("input", (event) => {
   showVisibleRows();
 });
 
+withIdeal.addEventListener("change", showVisibleRows);
 showVisibleRows();

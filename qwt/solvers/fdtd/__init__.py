@@ -1,30 +1,16 @@
 """The openEMS solver: a cylindrical wedge, refined and extrapolated."""
 
-from dataclasses import dataclass
-
 from qwt.arrays import Reals
 from qwt.geometry.profile import Profile
 from qwt.solvers.fdtd import cost
 from qwt.solvers.fdtd.convergence import Study
 from qwt.solvers.fdtd.engine import Engine
-from qwt.solvers.fdtd.field import FieldMap
 from qwt.solvers.fdtd.mesh import plan_mesh
-from qwt.solvers.fdtd.probes import Signals
 from qwt.solvers.fdtd.runs import Bench, choose_pulse
-from qwt.solvers.solution import Solution, require_tem_ports
+from qwt.solvers.fdtd.simulation import Simulation
+from qwt.solvers.solution import require_tem_ports
 
 DEFAULT_ACCURACY = 5e-4
-
-
-@dataclass(frozen=True)
-class Simulation:
-    """A Solution, with what openEMS produced on the way to it."""
-
-    solution: Solution
-    signals: dict[str, Signals]  # by run
-    field: FieldMap
-    xml: str  # the finest CSXCAD model
-    version: str
 
 
 def simulate(
@@ -53,10 +39,14 @@ def simulate(
         }
         xml = (study.levels[-1].folder / "model.xml").read_text()
         field = study.field_level.field_map(field_frequency)
-        return Simulation(solution, signals, field, xml, engine.version)
+        return Simulation(solution, signals, {"section": field}, {"model": xml}, engine.version)
 
 
-def estimate_cost(profile: Profile, frequencies: Reals, accuracy: float) -> cost.Cost:
+def estimate_cost(
+    profile: Profile, frequencies: Reals, accuracy: float, cost_limit: float
+) -> cost.Cost:
     """What the first three meshes will take, without running openEMS."""
     mesh = plan_mesh(profile, frequencies[-1], accuracy)
-    return cost.least_cost(mesh, cost.first_duration(mesh, choose_pulse(profile, frequencies)))
+    duration = cost.first_duration(mesh, choose_pulse(profile, frequencies))
+    cost.require_affordable(mesh, duration, cost_limit)
+    return cost.least_cost(mesh, duration)

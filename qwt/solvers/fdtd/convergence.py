@@ -6,20 +6,22 @@ from time import perf_counter
 
 import numpy as np
 
-from qwt.arrays import Complexes
+from qwt.arrays import Complexes, Reals
 from qwt.errors import SimulationError
 from qwt.solvers.fdtd import cost
-from qwt.solvers.fdtd.extrapolation import extrapolate
+from qwt.solvers.fdtd.extrapolation import extrapolate, next_level
 from qwt.solvers.fdtd.lattice import build_lattice
 from qwt.solvers.fdtd.mesh import Mesh
 from qwt.solvers.fdtd.runs import Bench, Level
-from qwt.solvers.solution import Refinement, Solution, largest
+from qwt.solvers.solution import Refinement, Solution, largest, made_passive
 
 _TRUNCATION_SHARE = 0.06  # of the accuracy
 _ROUNDING = 1.5e-5  # what single precision leaves in S11 after extrapolation
 _WEAK_TRANSMISSION = 0.03  # below this |S21|, its phase is too noisy to give S22
 _BROKEN_BALANCE = 0.01
 _FIELD_LEVEL = 2
+_HOPELESS = 1.0  # an error in S11 that no affordable mesh would bring down
+_NEIGHBOURHOOD = 0.03  # of the span, each way, over which a local error is taken to reach
 
 _log = logging.getLogger(__name__)
 
@@ -61,7 +63,7 @@ class Study:
         self._pilot_seconds = perf_counter() - started
         self._runs = [self._measure(1)]
         while True:
-            self._add_level(_next_level(self.levels[-1].number))
+            self._add_level(next_level(self.levels[-1].number))
             if len(self._runs) < len(cost.FIRST_LEVELS):
                 continue
             s, mesh_error = extrapolate(
@@ -71,7 +73,11 @@ class Study:
             _log.info("extrapolated: error estimate %.1e", mesh_error + floor)
             # Finer cells do not lower the floor, so there is no point in going far below it.
             settled = mesh_error <= max(self._accuracy - floor, floor / 2)
-            if settled or not self._affords([_next_level(self.levels[-1].number)], self._duration):
+            if (
+                settled
+                or mesh_error >= _HOPELESS
+                or not self._affords([next_level(self.levels[-1].number)], self._duration)
+            ):
                 return self._solution(s, mesh_error + floor, limited=not settled)
 
     def _run(self, number: int, duration: float, doubt: int = 0) -> Level:
@@ -108,15 +114,10 @@ class Study:
         return pilot
 
     def _shortest_duration(self) -> float:
-        """The finer meshes need only the part of the pilot's record that matters."""
-        pilot, duration = self._pilot, self._pilot.duration
-        shortest = cost.first_duration(self._mesh, self._bench.pulse) / 2
-        while 0.94 * duration > shortest and (
-            pilot.change(0.94 * duration, pilot.duration) <= self._tolerance
-            or not self._affords(list(cost.FIRST_LEVELS[1:]), duration)
-        ):
-            duration *= 0.94
-        return duration
+        least = cost.first_duration(self._mesh, self._bench.pulse) / 2
+        return self._pilot.shortest(
+            self._tolerance, least, lambda time: self._affords(list(cost.FIRST_LEVELS[1:]), time)
+        )
 
     def _modelling_error(self) -> float:
         """What low steps and drifting lines may add, measured by upsetting them on the pilot."""
@@ -131,15 +132,15 @@ class Study:
     def _measure(self, number: int) -> _Run:
         started = perf_counter()
         pilot, duration = self._pilot, self._duration
-        missing = pilot.change(duration, pilot.duration) + pilot.truncation
         if number == 1:
-            return _Run(pilot, pilot.scattering(duration), missing, self._pilot_seconds)
+            return _Run(
+                pilot,
+                pilot.scattering(duration),
+                pilot.missing_after(duration),
+                self._pilot_seconds,
+            )
         level = self._run(number, duration)
-        # The pilot knows what follows this point; scale that by how loudly this mesh still rings.
-        loudness = level.change(0.8 * duration, duration) / (
-            pilot.change(0.8 * duration, duration) + 3e-6
-        )
-        return _Run(level, level.s, missing * max(loudness, 1), perf_counter() - started)
+        return _Run(level, level.s, pilot.missing_from(level), perf_counter() - started)
 
     def _add_level(self, number: int) -> None:
         """Run one more mesh. If it rings for longer than the pilot did, lengthen all of them."""
@@ -158,17 +159,16 @@ class Study:
         imbalance = largest(finest.waves(finest.duration)[0].imbalance)
         # Power that is lost or gained is an error which no comparison of meshes can see.
         estimate = max(estimate, imbalance / 2)
-        excess = max(largest(s[:, 0, 0]) - 1, 0)
+        s, excess = made_passive(s)
         truncation = self._runs[-1].truncation
-        if max(imbalance, excess) > max(_BROKEN_BALANCE, 10 * truncation):
+        if imbalance > max(_BROKEN_BALANCE, 10 * truncation) or excess > max(
+            _BROKEN_BALANCE, estimate
+        ):
             raise SimulationError(
                 f"The openEMS result is not physical: power balances only to {imbalance:.1%}, and "
-                f"|S11| reaches {largest(s[:, 0, 0]):.4f}. No result is given."
+                f"|S11| reaches {1 + excess:.4f}. No result is given."
             )
         estimate = min(max(estimate, excess), 2.0)
-        # A reflection above 1 is the extrapolation's overshoot; the truth lies on or inside it.
-        for port in (0, 1):
-            s[:, port, port] /= np.maximum(np.abs(s[:, port, port]), 1)
         refinements = tuple(
             Refinement(
                 f"{len(run.level.lattice.radial) - 1} × {len(run.level.lattice.axial) - 1} cells",
@@ -193,7 +193,18 @@ class Study:
             refinements,
             checks,
             warnings,
+            None if converged else self._local_errors(estimate),
         )
+
+    def _local_errors(self, estimate: float) -> Reals:
+        """A sharp resonance spoils only its neighbourhood, where meshes and run lengths disagree."""
+        from scipy.ndimage import maximum_filter1d
+
+        finest = self.levels[-1]
+        changes = (self._runs[-2].s, finest.scattering(0.6 * finest.duration))
+        unrest = sum(np.abs(finest.s - other)[:, 0, 0] for other in changes)
+        nearby = maximum_filter1d(unrest, 1 + 2 * int(_NEIGHBOURHOOD * len(finest.frequencies)))
+        return np.clip(2 * estimate * nearby / nearby.max(), self._accuracy, estimate)
 
     def _shortfall(self, estimate: float, limited: bool) -> str:
         limit = f"the cost_limit of {cost.spell_duration(self._cost_limit)}"
@@ -201,6 +212,8 @@ class Study:
             cause = (
                 f"The part was still ringing when the runs met {limit}; raise it, or narrow span."
             )
+        elif estimate >= _HOPELESS:
+            cause = "Somewhere a resonance is too sharp for any mesh; the error band shows where."
         elif limited:
             cause = f"A finer mesh would pass {limit}; raise it to go on."
         else:
@@ -209,7 +222,3 @@ class Study:
             f"openEMS has not converged: its error estimate is {estimate:.1e}, above the accuracy "
             f"of {self._accuracy:.1e}. {cause}"
         )
-
-
-def _next_level(number: int) -> int:
-    return max(number + 1, round(1.4 * number))

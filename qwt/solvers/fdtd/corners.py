@@ -42,8 +42,7 @@ def _energy(energy: float, voltages: Reals, compliance: Reals, factors: Reals) -
     """The patch's energy with its two corner edges scaled, by the Woodbury identity."""
     change = (factors - 1)[:, None, None]
     relaxed = np.linalg.solve(np.eye(2) + change * compliance, voltages[:, None])[..., 0]
-    result: Reals = energy + (factors - 1) * (relaxed @ voltages)
-    return result
+    return energy + (factors - 1) * (relaxed @ voltages)
 
 
 def _patch(

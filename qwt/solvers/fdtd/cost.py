@@ -37,8 +37,11 @@ def level_cost(mesh: Mesh, level: int, duration: float) -> Cost:
     """One run on the mesh with its cells split `level` times."""
     cells = 3 * len(mesh.radial) * len(mesh.axial) * level**2
     timestep = min(_thinnest(mesh.radial), _thinnest(mesh.axial)) / (level * C0)
-    updates = (cells + _STEP_OVERHEAD) * duration / timestep
-    return Cost(updates / UPDATES_PER_SECOND, cells * _BYTES_PER_CELL)
+    return run_cost(cells, duration / timestep)
+
+
+def run_cost(cells: int, steps: float) -> Cost:
+    return Cost((cells + _STEP_OVERHEAD) * steps / UPDATES_PER_SECOND, cells * _BYTES_PER_CELL)
 
 
 def least_cost(mesh: Mesh, duration: float) -> Cost:
@@ -55,12 +58,19 @@ def require_affordable(mesh: Mesh, duration: float, cost_limit: float) -> None:
     radial = _thinnest(mesh.radial) < _thinnest(mesh.axial)
     lines = mesh.radial if radial else mesh.axial
     where = lines[np.argmin(np.diff(lines))] * 1e3
-    raise SimulationError(
+    raise too_costly(
+        seconds,
+        cost_limit,
+        f"The part is {mesh.profile.length * 1e3:.4g} mm long, and its thinnest feature, at "
+        f"{'radius' if radial else 'position'} {where:.4g} mm, needs cells of "
+        f"{_thinnest(lines) / FIRST_LEVELS[-1] * 1e6:.3g} µm. Thicken that feature, allow a larger accuracy",
+    )
+
+
+def too_costly(seconds: float, cost_limit: float, advice: str) -> SimulationError:
+    return SimulationError(
         f"openEMS would need about {spell_duration(seconds)} of one core, above the cost_limit of "
-        f"{spell_duration(cost_limit)}. The part is {mesh.profile.length * 1e3:.4g} mm long, and "
-        f"its thinnest feature, at {'radius' if radial else 'position'} {where:.4g} mm, needs cells "
-        f"of {_thinnest(lines) / FIRST_LEVELS[-1] * 1e6:.3g} µm. Thicken that feature, allow a "
-        f'larger accuracy, or write "cost_limit: {spell_duration(2 * seconds)}".'
+        f'{spell_duration(cost_limit)}. {advice}, or write "cost_limit: {spell_duration(2 * seconds)}".'
     )
 
 

@@ -6,6 +6,8 @@ from qwt.arrays import Complexes
 from qwt.solvers.solution import largest
 
 _ORDERS = (2.0, 3.0)
+_EDGE_ORDER = 4 / 3
+_UNRELATED = 0.4  # results this far apart follow no power of the cell size
 _SAFETY = 2.0
 # A term of lower order than those fitted can hide from the comparison of two fits, so this share
 # of the distance extrapolated is held in doubt as well.
@@ -25,4 +27,23 @@ def extrapolate(levels: list[int], results: list[Complexes]) -> tuple[Complexes,
     best = limit(levels, results, _ORDERS)
     plain = limit(levels, results, _ORDERS[:1])
     disagreement, distance = (largest((best - other)[:, 0, 0]) for other in (plain, results[-1]))
+    if largest((results[-1] - results[-2])[:, 0, 0]) > _UNRELATED:
+        return best, 2.0  # no two reflections are further apart
     return best, _SAFETY * disagreement + _DOUBTED_SHARE * distance
+
+
+def extrapolate_singular(levels: list[int], results: list[Complexes]) -> tuple[Complexes, float]:
+    """The same from two or more meshes whose metal edges are not corrected, and lead the error."""
+    plain = limit(levels, results, (_EDGE_ORDER,))
+    if len(results) == 2:
+        # Covers any true order from 1 upwards.
+        return plain, 0.6 * largest((plain - results[-1])[:, 0, 0])
+    best = limit(levels, results, (_EDGE_ORDER, 2.0))
+    disagreement, distance = (largest((best - other)[:, 0, 0]) for other in (plain, results[-1]))
+    # Edges cross the mesh anywhere, so convergence is less regular than in a wedge.
+    return best, disagreement + 0.2 * distance
+
+
+def next_level(level: int) -> int:
+    """1, 2, 3, 4, 6, 8, ...: each costs two to four times the one before."""
+    return max(level + 1, round(1.4 * level))

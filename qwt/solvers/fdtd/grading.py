@@ -1,4 +1,4 @@
-"""Mesh lines along one axis: on given points, with cells that grow away from given seeds."""
+"""Mesh lines along one axis, with cells that grow away from given seeds, and their measures."""
 
 from bisect import bisect
 from itertools import pairwise
@@ -63,3 +63,20 @@ def split(lines: Reals, parts: int) -> Reals:
     shares = (np.arange(parts) / parts).reshape(1, parts, *[1] * (lines.ndim - 1))
     inner = lines[:-1, None] + shares * np.diff(lines, axis=0)[:, None]
     return np.concatenate([inner.reshape(-1, *lines.shape[1:]), lines[-1:]])
+
+
+def dual(lines: Reals) -> Reals:
+    """The length that belongs to each line: half of each cell beside it, mirrored at the ends."""
+    cells = np.pad(np.diff(lines), 1, mode="edge")
+    return (cells[:-1] + cells[1:]) / 2
+
+
+def reciprocal(values: Reals) -> Reals:
+    """1/x, with 0 staying 0: the mark of an edge that is all metal."""
+    return np.divide(1, values, out=np.zeros_like(values), where=values > 0)
+
+
+def positive_share(ends: Reals, margin: float) -> Reals:
+    """The share of a straight line, given by its two ends, that lies above `margin`."""
+    above = np.where(ends > margin, ends, 0).sum(axis=0)
+    return above * reciprocal(np.abs(ends).sum(axis=0))

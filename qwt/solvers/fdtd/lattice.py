@@ -8,7 +8,7 @@ Lengths count in ln r, which makes every TEM impedance exact on any mesh.
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import log, pi
+from math import log, pi, sqrt
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from qwt.arrays import Flags, Reals
 from qwt.geometry.coax import C0
 from qwt.geometry.profile import Profile
 from qwt.solvers.fdtd.corners import corner_factor
-from qwt.solvers.fdtd.grading import split
+from qwt.solvers.fdtd.grading import dual, positive_share, reciprocal, split
 from qwt.solvers.fdtd.mesh import Mesh
 
 _SLIVER = 1e-4  # share of an edge below which it counts as metal
@@ -40,8 +40,8 @@ class Lattice:
         dr, dz = np.diff(self.radial)[:, None], np.diff(self.axial)
         middle = (self.radial[:-1] + self.radial[1:]) / 2
         rings = np.diff(np.concatenate([self.radial[:1], middle, self.radial[-1:]]) ** 2) / 2
-        across = _reciprocal(self.radial_permittivity * middle[:, None] * dual(self.axial) / dr)
-        along = _reciprocal(self.axial_permittivity * rings[:, None] / dz)
+        across = reciprocal(self.radial_permittivity * middle[:, None] * dual(self.axial) / dr)
+        along = reciprocal(self.axial_permittivity * rings[:, None] / dz)
         inductance = self.permeability * dr * dz / middle[:, None]
         # Any positive vector bounds the top eigenvalue (Collatz and Wielandt); iterating tightens it.
         trial = np.ones_like(inductance)
@@ -53,17 +53,16 @@ class Lattice:
             image /= inductance
             bound = float((image / trial).max())
             trial = image / image.max() + 1e-100
-        return 0.99 * 2 / (C0 * bound**0.5)
+        return 0.99 * 2 / (C0 * sqrt(bound))
 
     @property
     def open_cells(self) -> Flags:
-        return (self.radial_permittivity[:, :-1] > 0) | (self.radial_permittivity[:, 1:] > 0)
+        return _open_cells(self.radial_permittivity, self.axial_permittivity)
 
 
-def dual(lines: Reals) -> Reals:
-    """The length that belongs to each line: half of each cell beside it, mirrored at the ends."""
-    cells = np.pad(np.diff(lines), 1, mode="edge")
-    return (cells[:-1] + cells[1:]) / 2
+def _open_cells(across: Reals, along: Reals) -> Flags:
+    """Those with any edge that is not metal; a narrow slot has only axial ones."""
+    return (across[:, :-1] > 0) | (across[:, 1:] > 0) | (along[:-1] > 0) | (along[1:] > 0)
 
 
 def build_lattice(mesh: Mesh, level: int, doubt: int = 0) -> Lattice:
@@ -84,23 +83,23 @@ def build_lattice(mesh: Mesh, level: int, doubt: int = 0) -> Lattice:
     length = np.diff(np.clip(nodes, low, high), axis=0)
     length[length < _SLIVER * drawn] = 0
     weighted = np.pad(filling * np.diff(axial), 1, mode="edge")
-    across = (weighted[:-1] + weighted[1:]) / (2 * dual(axial)) * drawn * _reciprocal(length)
+    across = (weighted[:-1] + weighted[1:]) / (2 * dual(axial)) * drawn * reciprocal(length)
 
     ends = np.stack([nodes[:, :-1], nodes[:, 1:]])
     margin = _SLIVER * drawn.min()
     share = (
-        _positive_share(ends - inner[:, None], margin)
-        + _positive_share(outer[:, None] - ends, margin)
+        positive_share(ends - inner[:, None], margin)
+        + positive_share(outer[:, None] - ends, margin)
         - 1
     )
     stretch = np.gradient(np.exp(ends.mean(axis=0)), axis=0) / np.gradient(radial)[:, None]
-    along = filling * stretch * _reciprocal(np.where(share > _SLIVER, share, 0))
+    along = filling * stretch * reciprocal(np.where(share > _SLIVER, share, 0))
     along[[0, -1]] = 0
 
     area = np.diff(_ramp_mean(ends - inner[:, None]) - _ramp_mean(ends - outer[:, None]), axis=0)
     ratios = np.log(mesh.profile.column("outer_radius") / mesh.profile.column("inner_radius"))
     area *= _mean(mesh.profile, ratios, axial) / area.sum(axis=0)
-    is_open = (across[:, :-1] > 0) | (across[:, 1:] > 0)
+    is_open = _open_cells(across, along)
     area = _enlarge_slivers(area, is_open, drawn, np.diff(radial)[:, None])
 
     lattice = Lattice(radial, axial, across, along, np.where(is_open, area / drawn, 1.0), filling)
@@ -109,19 +108,13 @@ def build_lattice(mesh: Mesh, level: int, doubt: int = 0) -> Lattice:
     return lattice
 
 
-def _reciprocal(values: Reals) -> Reals:
-    result: Reals = np.divide(1, values, out=np.zeros_like(values), where=values > 0)
-    return result
-
-
 def _mean(profile: Profile, values: Reals, edges: Reals) -> Reals:
     """The mean between successive `edges` of a quantity that has one value per segment."""
     planes = np.concatenate(
         [[min(edges[0], 0) - 1e-3], profile.planes, [max(edges[-1], profile.length) + 1e-3]]
     )
     integral = np.concatenate([[0], np.cumsum((values - values[0]) * np.diff(planes))])
-    result: Reals = values[0] + np.diff(np.interp(edges, planes, integral)) / np.diff(edges)
-    return result
+    return values[0] + np.diff(np.interp(edges, planes, integral)) / np.diff(edges)
 
 
 def _walls(mesh: Mesh, axial: Reals, outer: bool) -> Reals:
@@ -146,17 +139,9 @@ def _walls(mesh: Mesh, axial: Reals, outer: bool) -> Reals:
     return ends
 
 
-def _positive_share(ends: Reals, margin: float) -> Reals:
-    """The share of a straight line, given by its two ends, that lies above 0."""
-    above = np.where(ends > margin, ends, 0).sum(axis=0)
-    result: Reals = above * _reciprocal(np.abs(ends).sum(axis=0))
-    return result
-
-
 def _ramp_mean(ends: Reals) -> Reals:
     """The mean of max(x, 0) along a straight line given by its two ends."""
-    result: Reals = np.maximum(ends, 0).sum(axis=0) / 2 * _positive_share(ends, 0)
-    return result
+    return np.maximum(ends, 0).sum(axis=0) / 2 * positive_share(ends, 0)
 
 
 def _enlarge_slivers(area: Reals, is_open: Flags, drawn: Reals, widths: Reals) -> Reals:
@@ -167,10 +152,7 @@ def _enlarge_slivers(area: Reals, is_open: Flags, drawn: Reals, widths: Reals) -
     above[-1], below[0] = 0, 0
     lack = np.minimum(lack, 0.45 * np.maximum(above, below))
     from_above = np.where(above > below, lack, 0)
-    result: Reals = (
-        area + lack - np.roll(from_above, 1, axis=0) - np.roll(lack - from_above, -1, axis=0)
-    )
-    return result
+    return area + lack - np.roll(from_above, 1, axis=0) - np.roll(lack - from_above, -1, axis=0)
 
 
 def _correct_corners(lattice: Lattice, mesh: Mesh, nodes: Reals) -> None:

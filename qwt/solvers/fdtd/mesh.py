@@ -83,7 +83,9 @@ def _field_cell(gap: float, k: float, scale: float) -> float:
 def _corner_cell(step: Step, frequency: float, scale: float) -> float:
     k = coax.wavenumber(frequency, step.permittivity)
     field = _field_cell(min(step.field_gap, 2 * step.opening), k, scale)
-    return min(field, step.opening / 2, 1.5 * step.height, step.clearance, step.corner / 2)
+    return min(
+        field, step.opening / 2, 1.5 * step.height, step.clearance, step.recess / 2, step.corner / 2
+    )
 
 
 def _corner_lines(sizes: dict[Step, float], gap: float, allowed: float) -> dict[float, list[Step]]:
@@ -130,7 +132,7 @@ def _radial_lines(
 ) -> Reals:
     inner, outer = profile.column("inner_radius"), profile.column("outer_radius")
     k = coax.wavenumber(frequency, float(profile.column("permittivity").max()))
-    seeds = [(step.corner, size) for step, size in sizes.items()]
+    seeds = [(step.corner, cell) for step, cell in sizes.items()]
     sampled = profile.segments[:: max(1, len(profile.segments) // 100)]
     for segment in (*sampled, profile.ports[1]):
         for wall, moves in (
@@ -179,10 +181,10 @@ def _axial_lines(
     largest = scale * _AXIAL_PHASE / k * min(1, (12 / max(radians, 1)) ** 0.25)
     cells = np.diff(radial)
     seeds = []
-    for step, size in sizes.items():
+    for step, cell in sizes.items():
         line = int(np.argmin(np.abs(radial - step.corner)))
         seeds.append(
-            (step.position, min(1.3 * size, 2.5 * cells[max(line - 1, 0) : line + 1].min()))
+            (step.position, min(1.3 * cell, 2.5 * cells[max(line - 1, 0) : line + 1].min()))
         )
     seeds += [(step.position, 2 * _field_cell(step.opening, k, scale)) for step in low]
     if profile.smooth:

@@ -22,6 +22,23 @@ class Part:
     weights: tuple[str, str, str] | None = None  # an excitation's weighting functions
     cylinders: list[tuple[Point, Point, float]] = field(default_factory=list)  # axis, radius
 
+    @classmethod
+    def voltage_probe(cls, name: str, line: Box) -> "Part":
+        """Draw it from low to high: only newer releases honour a probe's direction."""
+        return cls("Probe", name, [line], {"p_type": 0})
+
+    @classmethod
+    def magnetic_source(cls, name: str, box: Box) -> "Part":
+        """A soft source that falls as 1/r: one current in every cell, which is pure TEM."""
+        options = {"exc_type": 2, "exc_val": [0, 1, 0]}
+        return cls("Excitation", name, [box], options, weights=("0", "1/rho", "0"))
+
+    @classmethod
+    def field_dump(cls, name: str, plane: Box, frequency: float) -> "Part":
+        """The electric field at one frequency, edge by edge, as HDF5."""
+        options = {"dump_type": 10, "dump_mode": 0, "file_type": 1, "frequency": [frequency]}
+        return cls("Dump", name, [plane], options)
+
 
 @dataclass(frozen=True)
 class Pulse:

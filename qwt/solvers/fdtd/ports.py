@@ -22,8 +22,7 @@ class Waves:
     def imbalance(self) -> Reals:
         """Power that the part gained, as a share of what went in."""
         power_in, power_out = ((np.abs(w) ** 2).sum(axis=0) for w in (self.incident, self.outgoing))
-        result: Reals = power_out / power_in - 1
-        return result
+        return power_out / power_in - 1
 
 
 def grid_frequencies(profile: Profile, lattice: Lattice, frequencies: Reals) -> Reals:
@@ -79,8 +78,7 @@ def scattering(runs: list[Waves]) -> Complexes:
     if len(runs) == 2:
         incident = np.stack([run.incident.T for run in runs], axis=2)
         outgoing = np.stack([run.outgoing.T for run in runs], axis=2)
-        both: Complexes = outgoing @ np.linalg.inv(incident)
-        return both
+        return outgoing @ np.linalg.inv(incident)
     (a1, a2), (b1, b2) = runs[0].incident, runs[0].outgoing
     s22 = np.zeros_like(a1)
     for _ in range(4):

@@ -28,16 +28,14 @@ class Signals:
         kept = self.times < until
         times = self.times[kept]
         window = np.sin(np.pi / 2 * np.minimum((until - times) / (_FADE * until), 1)) ** 2
-        result: Complexes = (self.values[:, kept] * window) @ self._kernel(frequencies)[kept]
-        return result
+        return (self.values[:, kept] * window) @ self._kernel(frequencies)[kept]
 
     def _kernel(self, frequencies: Reals) -> Complexes:
         cached = self.__dict__.get("_cached")
         if cached is None or cached[0] is not frequencies:
             cached = frequencies, np.exp(-2j * np.pi * np.outer(self.times, frequencies))
             self.__dict__["_cached"] = cached
-        kernel: Complexes = cached[1]
-        return kernel
+        return cached[1]
 
     @property
     def residue(self) -> float:

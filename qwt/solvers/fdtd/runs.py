@@ -10,12 +10,12 @@ from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
 from qwt.geometry.profile import Profile
 from qwt.solvers.fdtd import ports, wedge
+from qwt.solvers.fdtd.decay import Recording
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.field import FieldMap, read_dump
 from qwt.solvers.fdtd.lattice import Lattice
 from qwt.solvers.fdtd.model import Pulse
 from qwt.solvers.fdtd.probes import Signals, read_signals
-from qwt.solvers.solution import largest
 
 
 def choose_pulse(profile: Profile, frequencies: Reals) -> Pulse:
@@ -30,7 +30,7 @@ def choose_pulse(profile: Profile, frequencies: Reals) -> Pulse:
 
 
 @dataclass(frozen=True, eq=False)
-class Level:
+class Level(Recording):
     """The probe records of one mesh: port 1 driven, and port 2 if that was needed."""
 
     profile: Profile
@@ -55,23 +55,6 @@ class Level:
 
     def scattering(self, until: float) -> Complexes:
         return ports.scattering(self.waves(until))
-
-    @cached_property
-    def s(self) -> Complexes:
-        return self.scattering(self.duration)
-
-    def change(self, start: float, stop: float) -> float:
-        """How much the record between these two times adds to S11 and S21."""
-        return largest((self.scattering(stop) - self.scattering(start))[:, :, 0])
-
-    @cached_property
-    def truncation(self) -> float:
-        """A bound on what the ringing after the end of the run would add."""
-        earlier = self.change(0.6 * self.duration, 0.8 * self.duration)
-        later = self.change(0.8 * self.duration, self.duration)
-        # The tail sums as a geometric series; near the noise floor the ratio means nothing.
-        ratio = min(later / (earlier + 3e-6), 0.95)
-        return later * max(2 * ratio / (1 - ratio), 0.5)
 
     def field_map(self, frequency: float) -> FieldMap:
         lattice = self.lattice

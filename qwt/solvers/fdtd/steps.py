@@ -22,6 +22,7 @@ class Step:
     left: Segment
     right: Segment
     clearance: float  # axial distance to the nearest other plane
+    recess: float  # length of the foot, if it is the bottom of a slot
 
     @property
     def height(self) -> float:
@@ -67,8 +68,21 @@ def find_steps(profile: Profile) -> list[Step]:
                 forward = corner == before
                 foot = after if forward else before
                 position = float(planes[index])
-                steps.append(Step(position, outer, corner, foot, forward, left, right, clearance))
+                recess = np.inf if profile.smooth else _recess(profile, index + forward, outer)
+                steps.append(
+                    Step(position, outer, corner, foot, forward, left, right, clearance, recess)
+                )
     return steps
+
+
+def _recess(profile: Profile, index: int, outer: bool) -> float:
+    if index in (0, len(profile.segments) - 1):
+        return np.inf
+    before, own, after = (
+        each.outer_radius if outer else -each.inner_radius
+        for each in profile.segments[index - 1 : index + 2]
+    )
+    return profile.segments[index].length if own > max(before, after) else np.inf
 
 
 def triage(steps: list[Step], frequency: float, budget: float) -> tuple[list[Step], list[Step]]:

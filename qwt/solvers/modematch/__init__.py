@@ -1,6 +1,6 @@
 """Mode matching: the full-wave solver that shares no numerics with openEMS."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 from time import perf_counter
@@ -9,10 +9,24 @@ import numpy as np
 
 from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
+from qwt.geometry.cascade import two_port
+from qwt.geometry.corrugation import Corrugation
 from qwt.geometry.profile import Profile
+from qwt.solvers.modematch import periodic
 from qwt.solvers.modematch.chain import scattering
+from qwt.solvers.modematch.periodic import band_edge, bloch
 from qwt.solvers.modematch.sweep import sweep
 from qwt.solvers.solution import Refinement, Solution, largest, require_tem_ports
+
+__all__ = [
+    "at_count",
+    "band_edge",
+    "bloch",
+    "predict",
+    "predict_transition",
+    "solve",
+    "solve_transition",
+]
 
 DEFAULT_ACCURACY = 5e-5
 _FIRST_COUNT = 10
@@ -24,13 +38,41 @@ _BATCH_ENTRIES = 2_000_000  # matrix entries held at once
 def solve(profile: Profile, frequencies: Reals, accuracy: float = DEFAULT_ACCURACY) -> Solution:
     """Double the modes, and a smooth wall's slices, until S11 has settled to `accuracy`."""
     require_tem_ports(profile, frequencies[-1])
+    return _converge(profile, frequencies, accuracy, at_count)
+
+
+def solve_transition(corrugation: Corrugation, frequencies: Reals, accuracy: float) -> Solution:
+    """One transition into an endless slow line. Only S11 is known."""
+
+    def evaluate(profile: Profile, count: int, at: Reals) -> Complexes:
+        s11 = periodic.transition_reflection(
+            corrugation, at, count / float(profile.column("gap").max())
+        )
+        return two_port(s11, 0 * s11, 0 * s11)
+
+    return _converge(corrugation.profile, frequencies, accuracy, evaluate, most_modes=160)
+
+
+def predict_transition(corrugation: Corrugation, frequencies: Reals) -> Complexes:
+    return periodic.transition_reflection(
+        corrugation, frequencies, periodic.mode_density(corrugation.slow)
+    )
+
+
+def _converge(
+    profile: Profile,
+    frequencies: Reals,
+    accuracy: float,
+    evaluate: Callable[[Profile, int, Reals], Complexes],
+    most_modes: int = _MOST_MODES,
+) -> Solution:
     tolerance = accuracy / 10
     results: list[Complexes] = []
     steps: list[tuple[str, float]] = []
     for count, sliced in _discretisations(profile, frequencies[-1]):
         started = perf_counter()
         results.append(
-            sweep(partial(at_count, sliced, count), frequencies, profile.delay, tolerance)
+            sweep(partial(evaluate, sliced, count), frequencies, profile.delay, tolerance)
         )
         slices = f", {len(sliced.body)} slices" if profile.smooth else ""
         steps.append((f"{count} modes{slices}", perf_counter() - started))
@@ -40,20 +82,16 @@ def solve(profile: Profile, frequencies: Reals, accuracy: float = DEFAULT_ACCURA
         # The last change bounds the rest if each doubling at least halves the error. Theory
         # allows no more than a quarter, so a change smaller than that is luck.
         estimate = max(last, before / 4) * (1 if last <= before / 2 else 2) + tolerance / 5
-        if estimate <= accuracy or 8 * len(sliced.segments) * count**3 > _MOST_WORK:
+        estimate = min(estimate, 2.0)
+        next_work = 2**profile.smooth * len(sliced.segments) * (2 * count) ** 3
+        if estimate <= accuracy or next_work > _MOST_WORK or count >= most_modes:
             break
     refinements = tuple(
         Refinement(label, largest((result - results[-1])[:, 0, 0]), seconds)
         for (label, seconds), result in zip(steps, results, strict=True)
     )
-    return Solution(
-        frequencies,
-        results[-1],
-        profile.port_impedances,
-        estimate,
-        estimate <= accuracy,
-        refinements,
-    )
+    ports = profile.port_impedances
+    return Solution(frequencies, results[-1], ports, estimate, estimate <= accuracy, refinements)
 
 
 def predict(profile: Profile, frequencies: Reals) -> Complexes:
@@ -61,6 +99,10 @@ def predict(profile: Profile, frequencies: Reals) -> Complexes:
     count, sliced = list(islice(_discretisations(profile, frequencies[-1]), 3))[
         1 if profile.smooth else 2
     ]
+    if not profile.smooth and profile.body:
+        # A narrow slot or fin needs modes on its own scale.
+        resolving = 4 * profile.column("gap").max() / profile.column("length")[1:-1].min()
+        count = max(count, min(int(resolving), 80))
     return sweep(partial(at_count, sliced, count), frequencies, profile.delay, 1e-5)
 
 

@@ -53,62 +53,70 @@ def project(coupling: Reals, susceptance: Reals) -> Reals:
     return (coupling.T * susceptance[:, None, :]) @ coupling
 
 
-def _port_load(port: Segment, guide: Modes, coupling: Reals, frequencies: Reals) -> Reals:
-    """Susceptance of the higher modes that die away along a port line."""
+def _port(port: Segment, ring: Modes, frequencies: Reals, density: float) -> tuple[Reals, Reals]:
+    """How a port's TEM wave drives its aperture, and the susceptance of its dying higher modes."""
+    guide = segment_modes(port, density)
+    coupling = overlap(guide, ring)
     k0 = coax.wavenumber(1) * frequencies[:, None]
     rate = np.sqrt(guide.cutoffs[1:] ** 2 - port.permittivity * k0**2)
-    return project(coupling[1:], port.permittivity * k0 / rate)
+    return coupling[0] * port.permittivity**0.25, project(
+        coupling[1:], port.permittivity * k0 / rate
+    )
 
 
 @dataclass(frozen=True)
-class _Front:
+class Front:
     """Everything behind an aperture, reduced to what that aperture sees."""
 
     load: Reals  # [frequency, mode, mode]
     drive: Reals  # [frequency, mode]: how a current at port 1 drives the aperture
     x11: Reals  # reactance at port 1 with the aperture shorted
 
-    def through(self, own: Reals, mutual: Reals, entry: Reals, exit_: Reals) -> "_Front":
+    def through(self, own: Reals, mutual: Reals, entry: Reals, exit_: Reals) -> "Front":
         count = mutual.shape[1]
         near, far = entry[:count].T * mutual[:, None, :], exit_[:count]
         sources = np.concatenate([near, self.drive[:, :, None]], axis=2)
         response = sources.mT @ np.linalg.solve(self.load + project(entry, own), sources)
-        return _Front(
+        return Front(
             project(exit_, own) - far.T @ response[:, :count, :count] @ far,
             -response[:, :count, count] @ far,
             self.x11 - response[:, count, count],
         )
 
+    def closed_by(self, admittance: Complexes, outlet: Reals) -> Complexes:
+        """S-parameters, once the aperture is loaded; `outlet` picks out port 2's wave."""
+        sources = np.stack([self.drive, np.broadcast_to(outlet, self.drive.shape)], axis=2)
+        # Impedances with that load in place; then match port 1 in place of its shunt.
+        z = sources.mT @ np.linalg.solve(1j * self.load + admittance, sources)
+        z[:, 0, 0] += 1j * self.x11
+        z -= z[:, :, :1] * z[:, :1, :] / (z[:, :1, :1] + 1 / (1 - 1j * _SHUNT))
+        return 2 * z - np.eye(2)
 
-def scattering(profile: Profile, frequencies: Reals, density: float) -> Complexes:
-    """S-parameters of the segments as they are, with `density` modes per metre of gap."""
 
-    def guide(segment: Segment) -> Modes:
-        return ring_modes(segment.inner_radius, segment.outer_radius, density)
+def segment_modes(segment: Segment, density: float) -> Modes:
+    return ring_modes(segment.inner_radius, segment.outer_radius, density)
 
+
+def advance(profile: Profile, frequencies: Reals, density: float) -> tuple[Front, Modes]:
+    """Port 1 and the whole body, as the last aperture sees them, and that aperture's modes."""
     rings = (ring_modes(*aperture(*pair), density) for pair in pairwise(profile.segments))
-    port1, port2 = profile.ports
-    ring = next(rings)
-    coupling = overlap(guide(port1), ring)
-    inlet = coupling[0] * port1.permittivity**0.25
-    front = _Front(
-        _port_load(port1, guide(port1), coupling, frequencies) + _SHUNT * np.outer(inlet, inlet),
+    port, ring = profile.ports[0], next(rings)
+    inlet, load = _port(port, ring, frequencies, density)
+    front = Front(
+        load + _SHUNT * np.outer(inlet, inlet),
         np.broadcast_to(inlet, (len(frequencies), len(inlet))),
         np.zeros(len(frequencies)),
     )
     for segment, next_ring in zip(profile.body, rings, strict=True):
-        inside = guide(segment)
+        inside = segment_modes(segment, density)
         own, mutual = susceptances(segment, inside, frequencies)
         front = front.through(own, mutual, overlap(inside, ring), overlap(inside, next_ring))
         ring = next_ring
+    return front, ring
 
-    coupling = overlap(guide(port2), ring)
-    outlet = coupling[0] * port2.permittivity**0.25
-    load = front.load + _port_load(port2, guide(port2), coupling, frequencies)
-    sources = np.stack([front.drive, np.broadcast_to(outlet, front.drive.shape)], axis=2)
-    # Impedances with port 2 matched; then match port 1 in place of its shunt.
-    z = sources.mT @ np.linalg.solve(1j * load + np.outer(outlet, outlet), sources)
-    z[:, 0, 0] += 1j * front.x11
-    z -= z[:, :, :1] * z[:, :1, :] / (z[:, :1, :1] + 1 / (1 - 1j * _SHUNT))
-    s: Complexes = 2 * z - np.eye(2)
-    return s
+
+def scattering(profile: Profile, frequencies: Reals, density: float) -> Complexes:
+    """S-parameters of the segments as they are, with `density` modes per metre of gap."""
+    front, ring = advance(profile, frequencies, density)
+    outlet, load = _port(profile.ports[1], ring, frequencies, density)
+    return front.closed_by(1j * load + np.outer(outlet, outlet), outlet)

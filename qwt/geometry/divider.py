@@ -1,0 +1,106 @@
+"""The shape of a conical divider's junction, in metres.
+
+The flat wall is z = 0, with the cone above it. The central coax and the outputs leave downwards.
+"""
+
+from dataclasses import dataclass
+from math import atan, cos, log, pi, sin, sqrt, tan
+
+import numpy as np
+
+from qwt.arrays import Reals
+from qwt.geometry import coax
+from qwt.geometry.profile import Segment
+
+
+@dataclass(frozen=True)
+class Outlet:
+    """One output line. In its groove, air replaces the dielectric outside `groove_radius`."""
+
+    pin_radius: float
+    outer_radius: float
+    permittivity: float
+    groove_start: float
+    groove_length: float
+    groove_radius: float
+
+    @property
+    def line(self) -> Segment:
+        return Segment(self.pin_radius, self.outer_radius, 0.0, self.permittivity)
+
+    @property
+    def depth(self) -> float:
+        """From the flat wall to the port's plane, where the groove ends."""
+        return self.groove_start + self.groove_length
+
+    @property
+    def groove_permittivity(self) -> float:
+        """Of the one filling that has the same capacitance as the groove's two layers."""
+        filled, whole = (log(r / self.pin_radius) for r in (self.groove_radius, self.outer_radius))
+        return whole / (filled / self.permittivity + whole - filled)
+
+
+@dataclass(frozen=True)
+class Junction:
+    """Everything from the top of the central coax to the outputs."""
+
+    inner_radius: float
+    outer_radius: float
+    bend_radius: float
+    widening: bool
+    ways: int
+    pin_circle_radius: float
+    back_short: float
+    post_radius: float
+    outlet: Outlet
+
+    @property
+    def central(self) -> Segment:
+        return Segment(self.inner_radius, self.outer_radius)
+
+    @property
+    def port_impedances(self) -> tuple[float, float]:
+        """The central coax, and one output's own line."""
+        return self.central.impedance, self.outlet.line.impedance
+
+    @property
+    def cone_angle(self) -> float:
+        """Above the flat wall; it gives the conical line the central coax's impedance."""
+        return pi / 2 - 2 * atan(self.inner_radius / self.outer_radius)
+
+    @property
+    def rim_radius(self) -> float:
+        return self.pin_circle_radius + self.back_short
+
+    @property
+    def bend_end(self) -> float:
+        """The radius at which the flat wall starts; both bends' arcs are centred on it."""
+        return self.outer_radius + self.bend_radius
+
+    @property
+    def arc_radius(self) -> float:
+        """Of the inner conductor's bend."""
+        return self.bend_end - self.inner_radius
+
+    @property
+    def arc_centre_height(self) -> float:
+        if not self.widening:
+            return -self.bend_radius
+        return (self.bend_end * sin(self.cone_angle) - self.arc_radius) / cos(self.cone_angle)
+
+    @property
+    def cone_start(self) -> float:
+        """The radius at which the inner bend's arc meets the cone."""
+        return self.bend_end - self.widening * self.arc_radius * sin(self.cone_angle)
+
+    def cone_height(self, radius: float | Reals) -> Reals:
+        rise = self.arc_centre_height + sqrt(
+            self.arc_radius**2 - (self.bend_end - self.cone_start) ** 2
+        )
+        return rise + (np.asarray(radius, dtype=float) - self.cone_start) * tan(self.cone_angle)
+
+    def radial_impedance(self, radius: float | Reals) -> Reals:
+        """Of the line between cone and flat wall, all the way round."""
+        # Along an arc from wall to cone, which is shorter than the height by this factor.
+        arc = log(self.outer_radius / self.inner_radius) / tan(self.cone_angle)
+        return coax.ETA0 / (2 * pi) * arc * self.cone_height(radius) / radius

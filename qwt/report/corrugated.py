@@ -1,0 +1,204 @@
+"""What a corrugated part adds to its report: the slow line, one transition, and Biggs's table."""
+
+from dataclasses import astuple
+from itertools import groupby
+
+import numpy as np
+
+from qwt.analysis.assessment import Assessment
+from qwt.analysis.bandwidth import decibels
+from qwt.geometry import coax
+from qwt.geometry.corrugation import Cell, Corrugation
+from qwt.report import plots
+from qwt.report.blocks import Block, Extras, Plot, Section, Table, Text
+from qwt.report.numbers import NOTHING, Scale, ripple_db
+from qwt.report.plots import Pen
+from qwt.solvers import modematch
+from qwt.spec.corrugated import Corrugated
+from qwt.spec.units import spell_frequency
+from qwt.synthesis.corrugated import published_table
+from qwt.synthesis.part import Part
+
+_METHODS = {
+    "graded": "Graded transition",
+    "stepped": "Stepped transition",
+    "published": "Biggs's published transition",
+}
+_BIGGS_COLUMNS = {
+    "Z (Ω)": 4,
+    "v/c": 4,
+    "Period (cm)": 4,
+    "Slot reactance (Ω)": 2,
+    "Tooth (cm)": 4,
+    "L (nH)": 3,
+    "C (pF)": 3,
+}
+
+
+def corrugated_extras(design: Corrugated, result: Assessment, scale: Scale) -> Extras:
+    part, corrugation = result.part, result.part.corrugation
+    assert corrugation is not None
+    single = result.solutions["transition"]
+    trace = plots.line(
+        single.frequencies / scale.size,
+        decibels(np.abs(single.s11)),
+        Pen("One transition (mode matching)", plots.PURPLE),
+    )
+    edge = modematch.band_edge(corrugation.slow)
+    sections = [_slow_line(part, corrugation.slow, edge, scale), _transition(result, corrugation)]
+    if design.method == "published":
+        sections.insert(0, _published(design, result, edge))
+    return Extras(
+        f"{_METHODS[design.method]} to v/c = {design.velocity:g} at {spell_frequency(part.centre)}, "
+        f"{corrugation.transition_length * 1e3:.4g} mm long, back to back round {corrugation.slow_cells} uniform cells",
+        [trace],
+        sections,
+    )
+
+
+def slow_line_record(part: Part) -> dict[str, float | None]:
+    """For summary.json; velocity and impedance are None in a stop band."""
+    assert part.corrugation is not None
+    slow = part.corrugation.slow
+    velocity, impedance = _wave_at(slow, part.centre) or (None, None)
+    return {
+        "slot_depth_m": slow.depth,
+        "velocity": velocity,
+        "impedance_ohm": impedance,
+        "band_edge_hz": modematch.band_edge(slow),
+        "transition_length_m": part.corrugation.transition_length,
+    }
+
+
+def _wave_at(cell: Cell, frequency: float) -> tuple[float, float] | None:
+    """Phase velocity over c, and Bloch impedance."""
+    wave = modematch.bloch(cell, np.array([frequency]))
+    if np.isnan(wave.phase[0]):
+        return None
+    return coax.wavenumber(frequency) * cell.period / float(wave.phase[0]), float(wave.impedance[0])
+
+
+def _slow_line(part: Part, slow: Cell, edge: float, scale: Scale) -> Section:
+    frequencies = edge * np.sin(np.linspace(0.03, 1.55, 90))
+    wave = modematch.bloch(slow, frequencies)
+    x, light = frequencies / scale.size, coax.wavenumber(1) * frequencies * slow.period
+    pen, marks = Pen("Slow line", plots.GREEN), {"Band edge": edge, "Design frequency": part.centre}
+    dispersion = Plot(
+        "Dispersion diagram",
+        [
+            plots.line(np.degrees(wave.phase), x, pen),
+            plots.line(np.degrees(light), x, Pen("Light line", plots.GREY, "dash")),
+        ],
+        plots.layout(
+            plots.axis("Phase per cell (°)", range=[0, 180], dtick=30),
+            plots.axis(
+                f"Frequency ({scale.name})", range=[0, 1.08 * max(marks.values()) / scale.size]
+            ),
+            shapes=[
+                plots.level_line(edge / scale.size, "Band edge"),
+                plots.level_line(part.centre / scale.size, "Design frequency", (0, 180)),
+            ],
+            hovermode="closest",
+        ),
+        half=True,
+    )
+    x_axis, upright = (
+        plots.frequency_axis(scale, frequencies),
+        [plots.upright_line(part.centre / scale.size, plots.BLACK)],
+    )
+    ceiling = 6 * slow.line.impedance
+    text = f"Cells of {slow.period * 1e3:.4g} mm with slots {slow.slot_width * 1e3:.4g} mm wide and {slow.depth * 1e3:.3f} mm deep stop passing at {spell_frequency(edge)}. "
+    if at_centre := _wave_at(slow, part.centre):
+        ceiling = max(ceiling, 1.5 * at_centre[1])
+        text += f"At {spell_frequency(part.centre)} their Bloch wave has v/c = {at_centre[0]:.3f} and {at_centre[1]:.1f} Ω, against {slow.line.impedance:.2f} Ω in the smooth line. "
+    blocks: list[Block] = [
+        Text(
+            text
+            + "This is by mode matching on one real cell; the ideal lines above are these Bloch lines."
+        ),
+        dispersion,
+        Plot(
+            "Phase velocity",
+            [plots.line(x, light / wave.phase, pen)],
+            plots.layout(x_axis, plots.axis("Phase velocity over c", range=[0, 1]), shapes=upright),
+            half=True,
+        ),
+        Plot(
+            "Bloch impedance",
+            [plots.line(x, wave.impedance, pen)],
+            plots.layout(
+                x_axis, plots.axis("Bloch impedance (Ω)", range=[0, ceiling]), shapes=upright
+            ),
+            half=True,
+        ),
+    ]
+    return Section("The slow line", blocks)
+
+
+def _transition(result: Assessment, corrugation: Corrugation) -> Section:
+    centre, single = result.part.centre, result.figures["transition"]
+    text = f"By itself, leading into an endless slow line, one transition reflects {ripple_db(single.response.at(centre))} dB at {spell_frequency(centre)}"
+    if single.passband_worst:
+        text += f", and at worst {ripple_db(single.passband_worst)} dB in the passband"
+    rows = []
+    for cell, run in groupby(
+        (*corrugation.transition, *[corrugation.slow] * corrugation.slow_cells)
+    ):
+        wave = _wave_at(cell, centre)
+        sizes = (f"{size * 1e3:.3f}" for size in (cell.period, cell.slot_width, cell.depth))
+        rows.append(
+            [
+                str(len(list(run))),
+                *sizes,
+                *((f"{wave[0]:.3f}", f"{wave[1]:.2f}") if wave else ("stop band", NOTHING)),
+            ]
+        )
+    headings = [
+        "Cells",
+        "Period (mm)",
+        "Slot width (mm)",
+        "Slot depth (mm)",
+        "v/c",
+        "Bloch impedance (Ω)",
+    ]
+    return Section(
+        "One transition",
+        [
+            Text(
+                f"{text}. The verdict judges the whole part, with both. From the smooth line inwards:"
+            ),
+            Table(headings, rows),
+        ],
+    )
+
+
+def _published(design: Corrugated, result: Assessment, edge: float) -> Section:
+    part = result.part
+    assert part.corrugation is not None
+    reflected = f"the part reflects {ripple_db(result.figures['openems'].response.at(part.centre))} dB there in openEMS"
+    real = _wave_at(part.corrugation.slow, part.centre) if part.centre < edge else None
+    outcome = (
+        f"At {spell_frequency(part.centre)} its slow line has v/c = {real[0]:.3f}, where {design.velocity:g} was asked for, and {reflected}."
+        if real
+        else f"It does not work: its slow line stops passing at {spell_frequency(edge)}, below the design frequency of {spell_frequency(part.centre)}, and {reflected}."
+    )
+    rows = [
+        [
+            str(number),
+            *(
+                f"{value:.{digits}f}"
+                for value, digits in zip(astuple(row), _BIGGS_COLUMNS.values(), strict=True)
+            ),
+        ]
+        for number, row in enumerate(published_table(design), start=1)
+    ]
+    blocks: list[Block] = [
+        Text(f"This part follows Biggs (1989) exactly. {outcome}"),
+        Text(
+            "The procedure makes each cell half a slow wavelength long, which is the edge of a stop band and "
+            "not a quarter wave. Its formula for the teeth also has the slot's share of the period inverted. "
+            "The methods graded and stepped use many cells per wavelength, and the real cell's Bloch wave."
+        ),
+        Table(["Row", *_BIGGS_COLUMNS], rows),
+    ]
+    return Section("The published design, and what happens to it", blocks)

@@ -1,0 +1,148 @@
+"""What a divider adds to its report: its transmission, its two views, and its dimensions."""
+
+from math import log10
+
+import numpy as np
+
+from qwt.analysis.assessment import Assessment
+from qwt.analysis.bandwidth import decibels
+from qwt.analysis.figures import read_figures
+from qwt.report import plots
+from qwt.report.blocks import Block, Extras, Plot, Section, Table, Text
+from qwt.report.divider_views import section_view, top_view
+from qwt.report.numbers import Scale, level, small
+from qwt.report.plots import PENS, Pen
+from qwt.solvers.fdtd.field import FieldMap
+from qwt.spec.divider import Divider
+from qwt.spec.units import spell_frequency
+from qwt.synthesis.divider import junction_of, lead_of
+
+DIVIDER_LEVELS = (-10.0, -15.0)
+_FITTED_LEAD = 6.7e-3
+# Where each default comes from. The thesis's figures are lost, so its text had to be interpreted.
+_GIVEN = "given in the thesis"
+_ORIGINS = {
+    "ways": _GIVEN,
+    "inner_radius": _GIVEN,
+    "outer_radius": _GIVEN,
+    "bend_radius": _GIVEN,
+    "pin_circle_radius": "given; assumed to leave through the flat wall",
+    "back_short": "given; assumed to count from the pins' axes",
+    "post_diameter": "given; assumed to run from the cone to the flat wall",
+    "pin_radius": _GIVEN,
+    "permittivity": _GIVEN,
+    "groove_start": _GIVEN,
+    "groove_length": _GIVEN,
+    "groove_radius": "assumed, with the air outside it",
+}
+
+
+def divider_extras(
+    design: Divider, result: Assessment, fields: dict[str, FieldMap], scale: Scale
+) -> Extras:
+    junction, bare = junction_of(design), result.solutions["junction"]
+    trace = plots.line(
+        bare.frequencies / scale.size,
+        decibels(np.abs(bare.s11)),
+        Pen("Junction alone (openEMS)", plots.PURPLE, "dot"),
+    )
+    views: list[Block] = [
+        Text(
+            f"Both to scale, with the peak electric field at {spell_frequency(fields['top'].frequency)} for 1 W from the "
+            "central coax into the junction. The field is from one mesh and is for viewing only."
+        ),
+        top_view(junction, fields["top"]),
+        section_view(junction, result.part.profile, fields["bend"], fields["sector"]),
+    ]
+    match = design.match
+    kind = (
+        "a stepped match"
+        if match.segments is not None
+        else f"a {match.sections}-section {match.response} match"
+    )
+    return Extras(
+        f"{design.ways}-way conical divider with a {design.bend} bend and {kind}{', compensated' * design.compensate}",
+        [trace],
+        [
+            _outputs(design, result, scale),
+            Section("Top view and cross-section", views),
+            _dimensions(design, result),
+        ],
+        {
+            "junction.s2p": "the junction alone, from the central coax",
+            "bend.xml": "the CSXCAD model of the bend",
+            "match.xml": "the CSXCAD model of the central match",
+        },
+        " of the central match",
+    )
+
+
+def _outputs(design: Divider, result: Assessment, scale: Scale) -> Section:
+    share = -10 * log10(design.ways)
+    solvers = {name: result.solutions[name] for name in ("ideal", "openems")}
+    traces = [
+        plots.line(
+            each.frequencies / scale.size, decibels(np.abs(each.s[:, 1, 0])) + share, PENS[name]
+        )
+        for name, each in solvers.items()
+    ]
+    shape = plots.layout(
+        plots.frequency_axis(scale, result.part.frequencies),
+        plots.axis("Transmission to one output (dB)", hoverformat=".2f"),
+        shapes=[plots.level_line(share, f"Equal split, {level(round(share, 2))}")],
+    )
+    rows = [
+        [
+            PENS[name].label,
+            *(
+                scale.bandwidth(read_figures(result.figures[name].response, each, None))
+                for each in DIVIDER_LEVELS
+            ),
+        ]
+        for name in solvers
+    ]
+    bare = result.solutions["junction"]
+    text = (
+        "Port 2 is all outputs in phase, each in its own line. Isolation between the outputs is not computed. "
+        "The ideal result is a circuit model: lines, the back-short's stub and the posts' inductance. "
+        f"The junction was solved by itself, to {small(bare.error_estimate)}, and joined to the match."
+    )
+    headings = ["", *(f"{level(each)} bandwidth ({scale.name})" for each in DIVIDER_LEVELS)]
+    return Section(
+        "Outputs and bandwidths",
+        [Text(text), Plot("Transmission to one output", traces, shape), Table(headings, rows)],
+    )
+
+
+def _dimensions(design: Divider, result: Assessment) -> Section:
+    rows = []
+    for group, prefix in ((design, ""), (design.output, "output ")):
+        for key, field in type(group).model_fields.items():
+            if key in _ORIGINS:
+                value = getattr(group, key)
+                text = f"{value:g}" if key in ("ways", "permittivity") else f"{value * 1e3:g} mm"
+                rows.append(
+                    [prefix + key, text, _ORIGINS[key] if value == field.default else "yours"]
+                )
+    lead = lead_of(result.part.profile)
+    origins = {
+        0.0: "assumed for the original match",
+        _FITTED_LEAD: "fitted to the thesis's printed bandwidths",
+    }
+    rows += [
+        [
+            "cone angle",
+            f"{np.degrees(junction_of(design).cone_angle):.2f}°",
+            "from the central coax's impedance",
+        ],
+        ["bend", design.bend, "assumed in how its arc meets the cone"],
+        [
+            "lead",
+            f"{lead * 1e3:.3f} mm",
+            "tuned" if design.compensate else origins.get(lead, "yours"),
+        ],
+    ]
+    text = "The defaults reconstruct the divider in López Ibáñez's thesis (2015), so some are assumed or fitted."
+    return Section(
+        "Dimensions of the junction", [Text(text), Table(["Key", "Value", "Origin"], rows)]
+    )

@@ -1,0 +1,57 @@
+"""What a run loses by stopping while the part still rings."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+
+from qwt.arrays import Complexes
+from qwt.solvers.solution import largest
+
+NOISE = 3e-6  # changes of S below this are rounding
+
+
+class Recording(ABC):
+    """A run whose S-parameters can be read from any first part of its record."""
+
+    duration: float
+
+    @abstractmethod
+    def scattering(self, until: float) -> Complexes: ...
+
+    @cached_property
+    def s(self) -> Complexes:
+        return self.scattering(self.duration)
+
+    def change(self, start: float, stop: float) -> float:
+        """How much the record between these two times adds to S11 and S21."""
+        return largest((self.scattering(stop) - self.scattering(start))[:, :, 0])
+
+    @cached_property
+    def truncation(self) -> float:
+        """A bound on what the ringing after the end of the run would add."""
+        earlier = self.change(0.6 * self.duration, 0.8 * self.duration)
+        later = self.change(0.8 * self.duration, self.duration)
+        # The tail sums as a geometric series; near the noise floor the ratio means nothing.
+        ratio = min(later / (earlier + NOISE), 0.95)
+        return later * max(2 * ratio / (1 - ratio), 0.5)
+
+    def shortest(self, tolerance: float, least: float, affords: Callable[[float], bool]) -> float:
+        """The part of this record that finer meshes need to repeat, or can pay for."""
+        duration = self.duration
+        while 0.94 * duration > least and (
+            self.change(0.94 * duration, self.duration) <= tolerance or not affords(duration)
+        ):
+            duration *= 0.94
+        return duration
+
+    def missing_from(self, shorter: "Recording") -> float:
+        """The truncation error of a shorter run on a finer mesh.
+
+        This record knows what follows that run's end; it is scaled by how loudly that one rings.
+        """
+        end = shorter.duration
+        loudness = shorter.change(0.8 * end, end) / (self.change(0.8 * end, end) + NOISE)
+        return self.missing_after(end) * max(loudness, 1)
+
+    def missing_after(self, time: float) -> float:
+        return self.change(time, self.duration) + self.truncation

@@ -1,0 +1,60 @@
+"""The junction's field on three planes, for 1 W from the central coax."""
+
+import numpy as np
+
+from qwt.arrays import Complexes, Reals
+from qwt.solvers.fdtd.field import FieldMap, read_dump
+from qwt.solvers.fdtd.junction.piece import Record
+
+
+def junction_fields(bend: Record, sector: Record, frequency: float) -> dict[str, FieldMap]:
+    """`bend` and `sector` are sections through an output's axis; `top` has the angle as its second axis."""
+    at = np.array([frequency])
+    inner, outer = bend.waves(at), sector.waves(at)
+    load = outer.outgoing[0, 0] / outer.incident[0, 0]
+    # The bend's run and its time reverse mix to give 1 W in, and the sector's echo at the seam.
+    (a1, a2), (b1, b2) = inner.incident[:, 0], inner.outgoing[:, 0]
+    mix = np.linalg.solve(
+        [[a1, b1.conjugate()], [a2 - load * b2, b2.conjugate() - load * a2.conjugate()]],
+        [np.sqrt(2), 0],
+    )
+    drive = (mix[0] * b2 + mix[1] * a2.conjugate()) / outer.incident[0, 0]
+
+    field, lines = _edges(bend, "bend")
+    core = _section(mix[0] * field + mix[1] * field.conj(), lines, frequency)
+    field, lines = _edges(sector, "sector")
+    section = _section(drive * field, lines, frequency)
+    field, lines = _edges(sector, "top")
+    ring = np.sqrt((np.abs(drive * field[:, :, :, 0]) ** 2).sum(axis=0))
+    ring = np.where(ring > 0, ring, np.nan)
+    inside = core.radial[1:] <= lines[0][0]
+    above_wall = core.magnitude[inside, np.searchsorted(core.axial, 1e-9) - 1]
+    radii = np.concatenate([core.radial[:-1][inside], lines[0]])
+    top = np.vstack([np.repeat(above_wall[:, None], len(lines[1]), axis=1), ring[:-1]])
+    angles = np.concatenate(
+        [[0], (lines[1][:-1] + lines[1][1:]) / 2, [np.mean(sector.piece.mesh.lines[1][-2:])]]
+    )
+    return {"bend": core, "sector": section, "top": FieldMap(frequency, radii, angles, top)}
+
+
+def _edges(record: Record, name: str) -> tuple[Complexes, list[Reals]]:
+    """The true field on the edges of a dumped plane, scaled like the probes' spectra, and its lines."""
+    mesh, (start, stop) = record.piece.mesh, record.piece.dumps[name]
+    places = tuple(
+        slice(int(np.argmin(np.abs(axis - low))), int(np.argmin(np.abs(axis - high))) + 1)
+        for axis, low, high in zip(mesh.lines, start, stop, strict=True)
+    )
+    # openEMS doubles its transform, and weights it by the sampling interval.
+    field = read_dump(record.folder / f"{name}.h5") / (2 * np.diff(record.signals.times[:2]))
+    for axis, share in enumerate(mesh.open_share):
+        padded = np.pad(share, [(0, int(other == axis)) for other in range(3)])
+        field[axis] /= np.where(padded[places] > 0, padded[places], 1)
+    return field, [axis[place] for axis, place in zip(mesh.lines, places, strict=True)]
+
+
+def _section(field: Complexes, lines: list[Reals], frequency: float) -> FieldMap:
+    radial, axial = np.abs(field[0, :-1, 0]), np.abs(field[2, :, 0, :-1])
+    magnitude = np.hypot(
+        np.maximum(radial[:, :-1], radial[:, 1:]), np.maximum(axial[:-1], axial[1:])
+    )
+    return FieldMap(frequency, lines[0], lines[2], np.where(magnitude > 0, magnitude, np.nan))

@@ -1,0 +1,112 @@
+"""Gives single edges and faces of a cylindrical mesh their own material, with CSXCAD boxes.
+
+openEMS samples an edge's permittivity midway along it and a quarter cell to each side, and a
+face's permeability at its centre and a quarter cell before and behind. Cutting every cell at 3/8
+and 5/8 therefore separates the samples of all edges and faces. Each slab of one radius holds three
+of the six components, and its equal neighbours merge into few boxes.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from qwt.arrays import Flags, Reals
+from qwt.solvers.fdtd.model import Box, Part
+
+Triple = tuple[Reals, Reals, Reals]  # radial, angular, axial
+
+
+def runs(values: Reals | Flags) -> Iterator[tuple[int, int]]:
+    """Start and stop of each run of equal rows."""
+    rows = values.reshape(len(values), -1)
+    breaks = (np.flatnonzero((rows[1:] != rows[:-1]).any(axis=1)) + 1).tolist()
+    return zip([0, *breaks], [*breaks, len(rows)], strict=True)
+
+
+def material_parts(lines: Triple, eps: Triple, mu: Triple, filling: Reals) -> list[Part]:
+    """Materials for every edge and face that is not vacuum or metal (a permittivity of 0).
+
+    `filling` is the permittivity in each axial cell that an absorbing end should assume. Those
+    ends take their wave speed from components that a slab does not use, which are set to suit.
+    """
+    bounds, shape = _slab_bounds(lines), (len(lines[1]), len(lines[2]))
+    boxes: dict[tuple[float, ...], list[Box]] = defaultdict(list)
+    for slab in range(2 * len(lines[0]) - 1):
+        i, between_lines = divmod(slab, 2)
+        used = (
+            (eps[0][i], mu[1][i], mu[2][i]) if between_lines else (eps[1][i], eps[2][i], mu[0][i])
+        )
+        values = np.stack([_spread(each, shape) for each in (*used, filling[None, :])], axis=-1)
+        # Rounded to the engine's single precision, so that equal values form one run.
+        values = values.astype(np.float32).astype(float)
+        for box, found in _rectangles(values, bounds, slab, ((between_lines, between_lines),)):
+            first, second, third, medium = (value or 1.0 for value in found)
+            if (first, second, third) == (1, 1, 1) and (between_lines or medium == 1):
+                continue
+            if between_lines:
+                boxes[first, 1 / second, 1 / third, 1.0, second, third].append(box)
+            else:
+                boxes[medium / third, first, second, third, medium / first, 1.0].append(box)
+    return [
+        Part(
+            "Material", f"cells_{number}", shapes, {"epsilon": key[:3], "mue": key[3:]}, priority=1
+        )
+        for number, (key, shapes) in enumerate(boxes.items())
+    ]
+
+
+def metal_part(lines: Triple, eps: Triple) -> Part:
+    """Metal on exactly the edges whose permittivity is 0."""
+    bounds, shape = _slab_bounds(lines), (len(lines[1]), len(lines[2]))
+    boxes = []
+    for slab in range(2 * len(lines[0]) - 1):
+        i, between_lines = divmod(slab, 2)
+        closed = _spread(eps[0 if between_lines else 1][i] == 0, shape)
+        if not between_lines:
+            closed[:, 1::2] = _spread(eps[2][i] == 0, shape)[:, 1::2]
+        found = _rectangles(
+            closed[..., None], bounds, slab, () if between_lines else ((0, 0), (1, 1))
+        )
+        boxes += [box for box, (is_metal,) in found if is_metal]
+    return Part("Metal", "conductors", boxes, priority=10)
+
+
+def _slab_bounds(lines: Triple) -> list[list[float]]:
+    bounds = []
+    for axis in lines:
+        cells = np.diff(axis)
+        cuts = (axis[:-1, None] + cells[:, None] * [3 / 8, 5 / 8]).ravel()
+        bounds.append(
+            [
+                max(axis[0] - cells[0] / 2, 0) if axis is lines[0] else axis[0] - cells[0] / 2,
+                *cuts,
+                axis[-1] + cells[-1] / 2,
+            ]
+        )
+    return [[float(bound) for bound in axis] for axis in bounds]
+
+
+def _spread(values: Reals, shape: tuple[int, int]) -> Reals:
+    """Onto line, cell, line, ... of both axes, each place taking the value at or before it."""
+    rows, columns = (
+        np.minimum(np.arange(2 * count - 1) // 2, size - 1)
+        for count, size in zip(shape, values.shape, strict=True)
+    )
+    return values[np.ix_(rows, columns)]
+
+
+def _rectangles(
+    values: Reals, bounds: list[list[float]], slab: int, unsampled: tuple[tuple[int, int], ...]
+) -> Iterator[tuple[Box, list[float]]]:
+    """Boxes of equal values, except those on one place that openEMS never looks at."""
+    radial, angular, axial = bounds
+    for first, last in runs(values):
+        row = values[first]
+        for start, stop in runs(row):
+            if last - first > 1 or stop - start > 1 or (first % 2, start % 2) not in unsampled:
+                box = (
+                    (radial[slab], angular[first], axial[start]),
+                    (radial[slab + 1], angular[last], axial[stop]),
+                )
+                yield box, row[start].tolist()

@@ -1,0 +1,78 @@
+"""The kind `corrugated`: a match from a smooth coax to the same coax with slots."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from qwt.spec import limits, units
+from qwt.spec.base import Conflicts, Design, Given, accuracy_field, cost_limit_field
+from qwt.spec.fields import (
+    Accuracy,
+    CostLimit,
+    Frequency,
+    Length,
+    Radius,
+    Response,
+    choice,
+    count,
+    quantity,
+)
+
+
+class Corrugated(Design):
+    """A transition into a slow-wave line with slots in its outer conductor, verified back to back."""
+
+    kind: str = "corrugated"
+    accuracy: Accuracy = accuracy_field(0.01)
+    cost_limit: CostLimit = cost_limit_field(300.0)
+    inner_radius: Radius = Field(description="Of the smooth line.")
+    outer_radius: Radius = Field(description="Of the smooth line; slots are cut outwards from it.")
+    velocity: Annotated[float, quantity(units.VELOCITY, "0.05", "0.99")] = Field(
+        description="The slow line's phase velocity over c, at `frequency`."
+    )
+    frequency: Frequency | None = Field(
+        None, description="The design frequency; by default the middle of `passband`."
+    )
+    method: Annotated[str, choice("graded", "stepped", "published")] = Field(
+        "graded",
+        description="Depths that change cell by cell, quarter-wave sections, or Biggs's procedure.",
+    )
+    period: Length | None = Field(None, description="Of a cell; `published` derives its own.")
+    slot_width: Length | None = Field(None, description="By default half of `period`.")
+    response: Response | None = Field(
+        None,
+        description="For `stepped` and `published`; by default `chebyshev` if its ripple or ratio is given.",
+    )
+    sections: Annotated[int, count(0, limits.SECTIONS)] | None = Field(
+        None,
+        description="For `stepped` (by default the fewest that meet `passband`) and `published` (Biggs's steps less one).",
+    )
+    bandwidth_ratio: Annotated[float, quantity(units.NUMBER, "1.0001", "100")] | None = Field(
+        None,
+        description="Upper over lower band edge of a `published` Chebyshev design; by default 2.",
+    )
+    slow_cells: Annotated[int, count(8, 500)] = Field(
+        8, description="Uniform cells between the two transitions."
+    )
+
+    @classmethod
+    def _conflicts(cls, given: Given) -> Conflicts:
+        yield from super()._conflicts(given)
+        method = given["method"]
+        if "frequency" not in given and "passband" not in given:
+            yield "", 'frequency is missing. Add "frequency: 3.69 GHz", or a passband.'
+        if method in ("graded", "stepped") and "period" not in given:
+            yield (
+                "",
+                'period is missing. Add one well below the slow wavelength, as "period: 4 mm".',
+            )
+        if given["period"] and given["slot_width"] and given["slot_width"] >= given["period"]:
+            yield "slot_width", "slot_width leaves no tooth. Make it smaller than period."
+        if "sections" not in given and (
+            method == "published" or (method == "stepped" and "passband" not in given)
+        ):
+            yield "method", f'method {method} needs a number of sections. Add "sections: 3".'
+        if method == "stepped" and given["sections"] == 0:
+            yield "sections", "a stepped transition needs at least one section. Give 1 or more."
+        if method == "stepped" and given["response"] == "chebyshev" and "return_loss" not in given:
+            yield "response", 'a chebyshev response needs its ripple. Add "return_loss: 30 dB".'
