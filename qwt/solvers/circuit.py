@@ -28,8 +28,15 @@ def junction_circuit(junction: Junction, frequencies: Reals) -> Complexes:
     # Each post is one wire of a grid whose pitch is the outputs' spacing.
     pitch_ratio = junction.pin_circle_radius / (ways * junction.post_radius)
     height = float(junction.cone_height(junction.pin_circle_radius))
-    series: Complexes = (
-        1j * k * height * coax.ETA0 / (2 * pi) * max(log(pitch_ratio), 0) / ways / central
+    series = (
+        1j
+        * k.astype(complex)
+        * height
+        * coax.ETA0
+        / (2 * pi)
+        * max(log(pitch_ratio), 0)
+        / ways
+        / central
     )
     posts = two_port(series, np.full_like(series, 2), series) / (2 + series)[:, None, None]
 

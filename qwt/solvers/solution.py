@@ -56,7 +56,8 @@ class Solution:
         import skrf
 
         frequency = skrf.Frequency.from_f(self.frequencies, unit="Hz")
-        z0 = np.tile(self.port_impedances, (len(self.frequencies), 1))
+        # Rounded, so that a 50 Ω line does not come back from its radii as 49.99999999999999.
+        z0 = np.tile([float(f"{z:.12g}") for z in self.port_impedances], (len(self.frequencies), 1))
         return skrf.Network(frequency=frequency, s=self.s, z0=z0)
 
 

@@ -1,7 +1,7 @@
 """Runs the solvers that apply to a Part."""
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from qwt.errors import DesignError
 from qwt.solvers import bloch_lines, divider, fdtd, ideal, modematch
@@ -9,11 +9,12 @@ from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.fdtd.simulation import Simulation
 from qwt.solvers.solution import Solution
 from qwt.spec.base import Design
+from qwt.spec.corrugated import Corrugated
 from qwt.spec.divider import Divider
 from qwt.synthesis.kinds import synthesise
 from qwt.synthesis.part import Part
 
-_RINGING = 10
+_CORRUGATED_MEMORY = 75e6
 
 _log = logging.getLogger(__name__)
 
@@ -95,11 +96,11 @@ def solve_all(design: Design, threads: int = 1, junction: Simulation | None = No
 
 def estimate_cost(design: Design) -> Cost:
     """Roughly what `solve_all` will take. Tuning moves little, so the untuned part stands in."""
+    if isinstance(design, Corrugated):
+        # Its synthesis is slow, and how long it rings is not known before it runs.
+        return Cost(design.cost_limit / 2, _CORRUGATED_MEMORY)
     if getattr(design, "compensate", False):
         design = design.model_copy(update={"compensate": False})
     part = make_part(design)
     accuracy = divider.match_accuracy(design) if isinstance(design, Divider) else design.accuracy
-    cost = fdtd.estimate_cost(part.profile, part.frequencies, accuracy, design.cost_limit)
-    if part.corrugation:  # a slow line rings far longer than light takes to cross it
-        return replace(cost, seconds=min(_RINGING * cost.seconds, design.cost_limit))
-    return cost
+    return fdtd.estimate_cost(part.profile, part.frequencies, accuracy, design.cost_limit)

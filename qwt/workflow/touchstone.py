@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from qwt import __version__, atomic
 from qwt.solvers.solution import Solution
 
@@ -13,7 +11,6 @@ _DIGITS = {"format_spec_A": "{:.12g}", "format_spec_B": "{:.12g}", "format_spec_
 def write_touchstone(folder: Path, solver: str, solution: Solution) -> None:
     """Version 2 with each port in its own line, and version 1 at 50 Ω for tools that need it."""
     network = solution.network
-    network.z0 = np.array([float(f"{z:.12g}") for z in solution.port_impedances])
     network.comments = f" qwt {__version__}, solver {solver}"
     own = network.write_touchstone(
         solver, return_string=True, skrf_comment=False, version="2.0", **_DIGITS

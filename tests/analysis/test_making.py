@@ -1,0 +1,106 @@
+"""Loss, peak power and yield."""
+
+import numpy as np
+import pytest
+import skrf
+from support import FIVE_TO_FIFTY, in_mm, part_of, shipped_part, stepped
+
+from qwt.analysis import loss, tolerance
+from qwt.errors import DesignError
+from qwt.geometry import coax
+
+F = np.linspace(5e9, 14e9, 19)
+
+
+@pytest.mark.parametrize(("permittivity", "tangent"), [(1, 0), (2.08, 4e-4)])
+def test_loss_is_that_of_scikit_rf_s_lossy_coax(permittivity, tangent):
+    profile = part_of(
+        **FIVE_TO_FIFTY, frequency="10 GHz", sections=4, return_loss=30, permittivity=permittivity
+    ).profile
+    frequency = skrf.Frequency.from_f(F, unit="Hz")
+    lines = [
+        skrf.media.Coaxial(
+            frequency,
+            z0_port=50,
+            Dint=2 * each.inner_radius,
+            Dout=2 * each.outer_radius,
+            epsilon_r=permittivity,
+            tan_delta=tangent,
+            sigma=5.8e7,
+        ).line(each.length, "m")
+        for each in profile.body
+    ]
+    network = skrf.network.cascade_list(lines)
+    network.renormalize([5, 50])
+    expected = 10 * np.log10(
+        (1 - np.abs(network.s[:, 0, 0]) ** 2) / np.abs(network.s[:, 1, 0]) ** 2
+    )
+    np.testing.assert_allclose(
+        loss.dissipation(profile, F, 5.8e7, tangent).total_db, expected, rtol=0.02
+    )
+
+
+def test_only_dielectrics_take_the_loss_tangent():
+    bead, padded = (
+        in_mm((1.5, 3.5, 0), (1.5, 3.5, 4, 2), (1.5, 3.5, air), (1.5, 3.5, 0)) for air in (1, 50)
+    )
+    np.testing.assert_allclose(
+        *(loss.dissipation(each, F, 5.8e7, 1e-3).dielectric for each in (bead, padded))
+    )
+
+
+def test_a_plain_line_s_peak_power_is_the_closed_form():
+    profile = stepped(50, 50, 50)
+    a, b = profile.ports[0].inner_radius, profile.ports[0].outer_radius
+    np.testing.assert_allclose(
+        loss.power_limit(profile, F).watts, np.pi * (a * 3e6) ** 2 * np.log(b / a) / coax.ETA0
+    )
+
+
+def test_the_standing_wave_decides_the_weakest_place():
+    # A half wave of 100 Ω passes everything, and doubles the voltage in its middle.
+    profile = stepped(50, 100, 50, length=2 * coax.quarter_wave(10e9))
+    limit, middle = loss.power_limit(profile, np.array([10e9])), profile.body[0]
+    crest = 3e6 * middle.inner_radius * np.log(middle.outer_radius / middle.inner_radius)
+    assert limit.segment == [1]
+    assert limit.watts[0] == pytest.approx((crest / 2) ** 2 / (2 * 50))
+
+
+def test_the_fixed_conductor_is_one_dimension_and_the_ports_stay_nominal():
+    found = tolerance.dimensions(stepped(5, 10, 25, 50))
+    assert [(each.column, each.rows) for each in found] == [
+        (0, (1,)),
+        (0, (2,)),
+        (1, (1, 2)),
+        (2, (1,)),
+        (2, (2,)),
+    ]
+
+
+def test_yield_agrees_with_direct_mode_matching():
+    part, size = shipped_part("compensated-4"), 1e-6
+    design = part.design
+
+    def estimate(size):
+        return tolerance.estimate_yield(part.profile, design.span, design.passband, 10**-1.5, size)
+
+    made = estimate(size)
+    assert made.samples == 2000
+    assert made.interval[0] < made.share == estimate(size).share < made.interval[1] < 0.95
+    assert "radius" in made.effects[0][0]
+    assert estimate(made.tolerance_for_target).share == pytest.approx(0.95, abs=0.005)
+
+    workshop = tolerance.Workshop(part.profile, np.linspace(*design.passband, 120))
+    direct = np.abs(workshop.direct(size * workshop.draw(300, seed=1))).max(axis=1)
+    low, high = tolerance.confidence_interval(int((direct <= 10**-1.5).sum()), 300)
+    assert low <= made.share <= high
+
+
+def test_the_interval_is_clopper_and_pearson_s():
+    assert tolerance.confidence_interval(5, 10) == pytest.approx((0.1871, 0.8129), abs=1e-4)
+    assert tolerance.confidence_interval(10, 10) == pytest.approx((0.025**0.1, 1))
+
+
+def test_a_tolerance_that_closes_a_gap_is_refused():
+    with pytest.raises(DesignError, match="close a gap"):
+        tolerance.estimate_yield(stepped(5, 16, 50), (5e9, 14e9), (9e9, 11e9), 0.1, 0.2e-3)

@@ -1,0 +1,91 @@
+import csv
+import io
+from xml.etree import ElementTree
+
+import ezdxf
+import numpy as np
+import pytest
+from support import FIVE_TO_FIFTY, in_mm, part_of
+
+from qwt.report.dimensions import csv_text, dimension_csv
+from qwt.report.drawing import drawing_dxf, drawing_svg
+from qwt.report.numbers import with_error
+
+PROFILE = in_mm((1.5, 3.5, 0), (2.0, 3.5, 4), (1.0, 3.0, 6.5), (1.2, 3.2, 3), (1.5, 3.5, 0))
+
+
+def rows_of(profile):
+    return list(csv.DictReader(io.StringIO(dimension_csv(profile))))
+
+
+def revolved_volume(points):
+    """Of the part of a closed outline that lies above the axis."""
+    z, r = np.array([*points, points[0]]).T
+    r = np.maximum(r, 0)
+    return abs(np.pi * np.sum(np.diff(z) * (r[:-1] ** 2 + r[:-1] * r[1:] + r[1:] ** 2) / 3))
+
+
+def test_the_table_gives_diameters_in_millimetres_and_inches():
+    row = rows_of(PROFILE)[2]
+    assert [
+        float(row[key])
+        for key in ("position_mm", "length_mm", "inner_diameter_mm", "outer_diameter_mm")
+    ] == [4, 6.5, 2, 6]
+    assert float(row["outer_diameter_in"]) == pytest.approx(6 / 25.4, abs=1e-6)
+
+
+def test_the_dxf_reads_back_with_the_table_s_dimensions_and_volume():
+    document = ezdxf.read(io.StringIO(drawing_dxf(PROFILE)))
+    assert not document.audit().has_errors
+    assert document.units == ezdxf.units.MM
+    space, body = document.modelspace(), rows_of(PROFILE)[1:-1]
+    measured = sorted(round(each.get_measurement(), 6) for each in space.query("DIMENSION"))
+    sizes = [
+        float(row[key])
+        for row in body
+        for key in ("length_mm", "inner_diameter_mm", "outer_diameter_mm")
+    ]
+    assert measured == sorted([*sizes, 13.5])
+    (inner,) = space.query("LWPOLYLINE[layer=='INNER']")
+    volume = sum(
+        np.pi * float(row["inner_diameter_mm"]) ** 2 / 4 * float(row["length_mm"]) for row in body
+    )
+    assert revolved_volume(inner.get_points("xy")) == pytest.approx(volume)
+
+
+def test_a_taper_s_table_and_drawing_follow_the_smooth_wall():
+    profile = part_of(kind="taper", shape="exponential", **FIVE_TO_FIFTY, length="45 mm").profile
+    points = rows_of(profile)[1:-1]
+    x = np.array([float(row["position_mm"]) for row in points]) / 45
+    assert (x[0], x[-1]) == (0, 1)
+    radii = 3.5 * np.exp(-5 * 10**x / 59.95849)
+    np.testing.assert_allclose(
+        [float(row["inner_diameter_mm"]) / 2 for row in points], radii, atol=1e-5
+    )
+    (inner,) = (
+        ezdxf.read(io.StringIO(drawing_dxf(profile)))
+        .modelspace()
+        .query("LWPOLYLINE[layer=='INNER']")
+    )
+    assert revolved_volume(inner.get_points("xy")) == pytest.approx(
+        45 * np.trapezoid(np.pi * radii**2, x), rel=1e-4
+    )
+
+
+def test_the_svg_is_dimensioned_and_keeps_a_name_as_text():
+    texts = [
+        element.text for element in ElementTree.fromstring(drawing_svg(PROFILE, "<b>x")).iter()
+    ]
+    assert {"<b>x", "Ø4.0000", "Ø6.4000", "6.5000", "13.5000"} <= set(texts)
+
+
+def test_text_never_becomes_a_formula_but_numbers_stay_numbers():
+    assert csv_text([["=1+1", "@x", "-x", "plain", -1.5]]) == "'=1+1,'@x,'-x,plain,-1.5\r\n"
+
+
+@pytest.mark.parametrize(
+    ("error", "text"),
+    [(0.0031, "5.265 ± 0.004"), (0.04, "5.27 ± 0.04"), (0.6, "5.3 ± 0.6"), (0, "5.265")],
+)
+def test_numbers_show_only_the_digits_that_their_error_supports(error, text):
+    assert with_error(5.2653, error, 3) == text

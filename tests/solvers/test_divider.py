@@ -1,0 +1,90 @@
+"""A coarse junction against the finite-element reference; the benchmarks run the fine one."""
+
+import numpy as np
+import pytest
+from support import ROOT, db, error_against, reference_s11
+
+from qwt.errors import DesignError
+from qwt.solvers import divider, suite
+from qwt.spec.files import design_from, read_entries
+from qwt.synthesis.divider import junction_of
+
+COARSE = {"kind": "divider", "accuracy": 0.06}
+
+
+@pytest.fixture(scope="module")
+def junction():
+    return divider.solve_junction(design_from(COARSE))
+
+
+def test_the_junction_and_all_seven_matches(junction):
+    bare = junction.solution
+    error = error_against(bare, *reference_s11("divider_junction_fem", bend="concentric"))
+    assert error <= min(0.02, bare.error_estimate)
+    assert dict(bare.checks)["power_imbalance"] < 0.01
+
+    studied = (
+        entry
+        for path in (ROOT / "config/studies/divider").iterdir()
+        for entry in read_entries(path)
+    )
+    entries = [entry for entry in studied if entry.varied.get("bend") == "concentric"]
+    assert len(entries) == 7
+    for entry in entries:
+        part = suite.make_part(entry.design)
+        solution = suite.simulate(part, junction=junction).solution
+        reference = reference_s11("divider_fem_s11", bend="concentric", match=entry.path.stem)
+        assert error_against(solution, *reference) <= min(0.02, solution.error_estimate)
+        assert error_against(suite.solve_ideal(part), *reference) < 0.25
+
+
+def test_a_tuned_match_holds_fifteen_decibels(junction):
+    keys = {
+        "passband": "6 GHz to 14 GHz",
+        "return_loss": 15,
+        "compensate": True,
+        "match": {"sections": 3},
+    }
+    solved = suite.solve_all(design_from(COARSE | keys), junction=junction)
+    assert db(solved.solutions["untuned"].s11).max() > -15
+    assert db(solved.solutions["openems"].s11).max() < -16.8
+
+
+def test_the_field_near_the_bend_is_the_conical_line_s_standing_wave(junction):
+    field, shape = junction.fields["top"], junction_of(design_from(COARSE))
+    radii = (field.radial[:-1] + field.radial[1:]) / 2
+    on_cone = (radii > 5e-3) & (radii < 21e-3)
+    voltage = field.magnitude[on_cone, -1] * shape.cone_height(radii[on_cone])
+    travelling = np.sqrt(2 * shape.radial_impedance(radii[on_cone]))
+    echo = np.interp(field.frequency, junction.solution.frequencies, np.abs(junction.solution.s11))
+    assert np.abs(voltage / travelling - 1).max() < echo + 0.12
+
+
+def test_another_geometry_balances_power_and_meets_the_circuit_at_low_frequency():
+    keys = {
+        "ways": 6,
+        "bend": "widening",
+        "inner_radius": "3.05 mm",
+        "pin_circle_radius": "16 mm",
+        "post_diameter": "2 mm",
+        "output": {"groove_length": "0 mm", "groove_start": "1 mm"},
+        "match": {"segments": [{"inner_radius": "3.05 mm"}]},
+        "span": "1.5 GHz to 9 GHz",
+    }
+    part = suite.make_part(design_from(COARSE | keys))
+    solution, circuit = suite.simulate(part).solution, suite.solve_ideal(part)
+    assert dict(solution.checks)["power_imbalance"] < 0.01
+    assert np.abs(solution.s - circuit.s)[:20].max() < 0.06
+
+
+def test_a_span_in_which_the_outputs_are_overmoded_is_refused():
+    with pytest.raises(DesignError, match="TE11"):
+        divider.solve_junction(design_from(COARSE | {"span": "10 GHz to 30 GHz"}))
+
+
+@pytest.mark.parametrize(
+    "ends", [{}, {"source": 5, "load": 50}, {"source": 50, "load": 5}, {"load": 50}]
+)
+def test_a_match_s_ends_may_come_in_either_order(ends):
+    profile = suite.make_part(design_from(COARSE | {"match": {"sections": 1, **ends}})).profile
+    np.testing.assert_allclose(profile.column("impedance"), [50, 250**0.5, 5], rtol=2e-4)

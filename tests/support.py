@@ -1,0 +1,118 @@
+"""What the tests and the benchmarks share: reference data, designs, and runs of the workflow."""
+
+import csv
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from qwt.geometry import coax
+from qwt.geometry.profile import Profile, Segment
+from qwt.solvers.suite import make_part
+from qwt.spec.files import design_from, load_design
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+THESIS = (
+    "binomial-3",
+    "binomial-4",
+    "chebyshev-3-30db",
+    "chebyshev-4-30db",
+    "chebyshev-4-40db",
+    "chebyshev-5-50db",
+)
+FIVE_TO_FIFTY = {"source": "5 ohm", "load": "50 ohm", "outer_radius": "3.5 mm"}
+SLOW_LINE = {
+    "kind": "corrugated",
+    "inner_radius": "65 mm",
+    "outer_radius": "82 mm",
+    "velocity": 0.34,
+    "frequency": "3.69 GHz",
+}
+FINE_CELLS = {"period": "4 mm", "slot_width": "2 mm"}
+# Simulates in a fraction of a second.
+SMALL = "source: 50 ohm\nload: 75 ohm\nfrequency: 10 GHz\nouter_radius: 3.5 mm\nsections: 1\n"
+
+
+def table(name):
+    with (DATA / f"{name}.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def reference_s11(name, **wanted):
+    """Frequencies and S11 from the rows of a table that have these values."""
+    rows = [
+        row
+        for row in table(name)
+        if all(row[key] == wanted[key].replace("-", "_") for key in wanted)
+    ]
+    frequencies = np.array([float(row["frequency_ghz"]) * 1e9 for row in rows])
+    return frequencies, np.array(
+        [complex(float(row["s11_re"]), float(row["s11_im"])) for row in rows]
+    )
+
+
+def error_against(solution, frequencies, s11):
+    """The reference's frequencies must be among the solution's."""
+    at = np.searchsorted(solution.frequencies, frequencies - 1)
+    np.testing.assert_allclose(solution.frequencies[at], frequencies)
+    return np.abs(solution.s11[at] - s11).max()
+
+
+def part_of(**keys):
+    return make_part(design_from(keys))
+
+
+def shipped_part(name):
+    return make_part(load_design(ROOT / "config" / "designs" / f"{name}.yaml"))
+
+
+def stepped(*impedances, length=7.5e-3, outer=3.5e-3):
+    first, *body, last = (Segment(outer / coax.radius_ratio(z), outer, length) for z in impedances)
+    return Profile.between(first, body, last)
+
+
+def in_mm(*rows):
+    """A profile from rows of inner radius, outer radius, length and, if given, permittivity."""
+    first, *body, last = (Segment(*(size * 1e-3 for size in row[:3]), *row[3:]) for row in rows)
+    return Profile.between(first, body, last)
+
+
+def db(s):
+    return 20 * np.log10(np.abs(s))
+
+
+def qwt(*arguments, cwd=None, env=None, **options):
+    """Run the command; its output and errors come back together as `stdout`."""
+    return subprocess.run(
+        [sys.executable, "-m", "qwt", *map(str, arguments)],
+        cwd=cwd,
+        env=os.environ | (env or {}),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        check=False,
+        **options,
+    )
+
+
+def jobs_run(output):
+    """How many jobs of each rule Snakemake set out to run."""
+    stats = re.search(r"Job stats:\n(.*?)total", output, re.DOTALL)
+    counts = re.findall(r"^(\w+) +(\d+)$", stats[1] if stats else "", re.MULTILINE)
+    return {rule: int(count) for rule, count in counts if rule != "all"}
+
+
+def summary(results, name):
+    return json.loads((results / name / "summary.json").read_text())
+
+
+def write_designs(folder, **texts):
+    folder.mkdir(exist_ok=True)
+    for name, text in texts.items():
+        (folder / f"{name}.yaml").write_text(text)
+    return folder
