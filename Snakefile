@@ -23,6 +23,7 @@ rule all:
     input:
         rules.index.output,
         rules.assets.output,
+        session.design_files(),
         session.refusals(),
 
 

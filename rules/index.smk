@@ -2,7 +2,7 @@ rule index:
     """Lay all designs side by side."""
     input:
         session.ticket("index", "all"),
-        session.finished_designs(),
+        session.summaries(),
     output:
         str(session.layout.index),
         str(session.layout.root / "summary.csv"),

@@ -175,7 +175,10 @@ def _transition(result: Assessment, corrugation: Corrugation) -> Section:
 def _published(design: Corrugated, result: Assessment, edge: float) -> Section:
     part = result.part
     assert part.corrugation is not None
-    reflected = f"the part reflects {ripple_db(result.figures['openems'].response.at(part.centre))} dB there in openEMS"
+    matched, simulated = (
+        result.figures[name].response.at(part.centre).size ** 2 for name in ("modematch", "openems")
+    )
+    reflected = f"the part reflects {matched:.1%} of the power there by mode matching, and {simulated:.1%} in openEMS"
     real = _wave_at(part.corrugation.slow, part.centre) if part.centre < edge else None
     outcome = (
         f"At {spell_frequency(part.centre)} its slow line has v/c = {real[0]:.3f}, where {design.velocity:g} was asked for, and {reflected}."

@@ -58,7 +58,7 @@ def divider_extras(
     kind = (
         "a stepped match"
         if match.segments is not None
-        else f"a {match.sections}-section {match.response} match"
+        else f"a {match.sections}-section {str(match.response).capitalize()} match"
     )
     return Extras(
         f"{design.ways}-way conical divider with a {design.bend} bend and {kind}{', compensated' * design.compensate}",

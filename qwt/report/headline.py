@@ -44,6 +44,11 @@ def _bandwidth(result: Assessment, scale: Scale) -> str:
     if reading.edges is None:
         lowest = figures.response.at(figures.response.frequencies[figures.response.size.argmin()])
         return f"{subject} never reaches {threshold} in the span; its best is {_at(lowest)}."
+    if figures.unbroken_bandwidth < figures.bandwidth / 4:
+        widest = f"{scale.bandwidth(figures, unbroken=True)} {scale.name}"
+        return (
+            f"{subject} dips below {threshold} only in narrow stretches, the widest being {widest}."
+        )
     extent = f"{scale.bandwidth(figures).replace('≥', 'at least')} {scale.name}"
     sentence = f"{subject} holds {threshold} over {extent}"
     if reading.runs_off(reading.edges):

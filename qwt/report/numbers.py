@@ -17,14 +17,16 @@ def signed(text: str) -> str:
 def with_error(value: float, error: float, most_decimals: int, show_error: bool = True) -> str:
     """For example "5.265 ± 0.004". The error is rounded up, and left out if it is negligible."""
     if error < 0.05 * 10**-most_decimals:
-        return signed(f"{value:.{most_decimals}f}")
+        return signed(f"{value:z.{most_decimals}f}")
     decimals = max(min(-floor(log10(error / 2)), most_decimals), 0)
     shown = ceil(error * 10**decimals) / 10**decimals
-    return signed(f"{value:.{decimals}f}") + show_error * f" ± {shown:.{decimals}f}"
+    return signed(f"{value:z.{decimals}f}") + show_error * f" ± {shown:.{decimals}f}"
 
 
 def small(value: float) -> str:
     """An error in S11."""
+    if value >= 0.01:
+        return f"{value:#.2g}"
     return signed(f"{value:.1e}".replace("e-0", "e-").replace("e+00", "")) if value else "0"
 
 
@@ -35,6 +37,8 @@ def level(decibel: float) -> str:
 def ripple_db(ripple: Ripple | None) -> str:
     if ripple is None:
         return NOTHING
+    if ripple.error >= 0.5:
+        return signed(f"perhaps {decibels(ripple.size):z.0f}")
     if ripple.size < ripple.error:
         return signed(f"below {min(ceil(decibels(ripple.size + ripple.error)), 0)}")
     return with_error(float(decibels(ripple.size)), ripple.error_db, 2)

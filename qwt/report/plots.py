@@ -70,7 +70,7 @@ def line(x: Reals, y: Reals, pen: Pen) -> Json:
         "type": "scatter",
         "mode": "lines",
         "x": rounded(x, 7),
-        "y": rounded(y),
+        "y": rounded(y, 6),
         # Plotly reads markup in names.
         "name": html.escape(pen.label, quote=False),
         "line": {"color": pen.colour, "dash": pen.dash, "width": pen.width},

@@ -61,8 +61,11 @@ def _s11_plot(result: Assessment, scale: Scale, extra: list[Json]) -> Plot:
         low_edge, high_edge = (edge / scale.size for edge in design.passband)
         marks.append(plots.level_line(-design.return_loss, "Requirement", (low_edge, high_edge)))
     for name in ("ideal", "openems"):
-        edges = result.figures[name].reading.edges or ()
-        marks += [plots.upright_line(edge / scale.size, PENS[name].colour) for edge in edges]
+        reading = result.figures[name].reading
+        edges = set(reading.edges or ()) - set(reading.span)
+        marks += [
+            plots.upright_line(edge / scale.size, PENS[name].colour) for edge in sorted(edges)
+        ]
     lowest = min(design.threshold, -(design.return_loss or 0))
     shape = plots.layout(
         plots.frequency_axis(scale, real.frequencies),

@@ -13,6 +13,7 @@ import yaml
 from qwt.spec import limits
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_TOO_DEEP = f"nesting passes the limit of {limits.NESTING} levels. Check the brackets."
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 
@@ -69,7 +70,7 @@ def parse(text: str, problems: list[Problem]) -> Node:
 def from_values(value: object, depth: int = 0) -> Node:
     """The Node for Python values, as if they had been typed into a file."""
     if depth > limits.NESTING:
-        raise UnreadableError(0, f"values are nested deeper than the limit of {limits.NESTING}.")
+        raise UnreadableError(0, _TOO_DEEP)
     if isinstance(value, dict):
         return Node(
             {key_name(str(key)): from_values(each, depth + 1) for key, each in value.items()}
@@ -80,6 +81,8 @@ def from_values(value: object, depth: int = 0) -> Node:
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, lines: list[str]) -> UnreadableError:
+    if "nesting depth" in (error.problem or ""):  # the scanner looks ahead, and has its own limit
+        return UnreadableError(0, _TOO_DEEP)
     marks = [mark.line for mark in (error.context_mark, error.problem_mark) if mark]
     # The parser notices a missing space or colon only on a later line.
     for index in range(min(max(marks, default=0) + 1, len(lines))):
@@ -136,7 +139,7 @@ class _Builder:
         self._count += size
         self._deepest = max(self._deepest, depth)
         if depth > limits.NESTING:
-            raise UnreadableError(line, f"nesting passes the limit of {limits.NESTING} levels.")
+            raise UnreadableError(line, _TOO_DEEP)
         if self._count > limits.VALUES:
             message = f"with its aliases written out, the file passes the limit of {limits.VALUES:,} values."
             raise UnreadableError(line, message)

@@ -29,9 +29,9 @@ def main(root: str, job: str, target: str, threads: str = "1") -> int:
     layout = Layout(Path(root))
     label = origin = target
     try:
-        if job in ("simulate", "junction"):
+        if job in ("junction", "simulate", "report"):
             ticket = layout.read_ticket(job, target)
-            label, origin = ticket["name"], ticket["file"]
+            label, origin = ticket["name"], ticket.get("file", ticket["name"])
         _start_logging(layout.log(job, target), label)
         getattr(jobs, job)(layout, target, int(threads))
     except QwtError as error:

@@ -84,7 +84,7 @@ def report(layout: Layout, name: str, _: int) -> None:
     }
     write_report(
         layout.design(name),
-        name,
+        ticket["name"],
         result,
         archive.simulation.fields,
         versions,

@@ -24,6 +24,7 @@ OPTIONAL = (
     *("junction.s2p", "junction-50ohm.s2p", "bend.xml", "match.xml"),
 )
 OWN_FILES = frozenset({*SIMULATED, *REPORTED, *OPTIONAL, LOG})
+PATTERN_MARKS = frozenset("{}<>")  # in a path, Snakemake takes these for wildcards and variables
 RESERVED_NAMES = frozenset({"index.html", "summary.csv", "assets", "readme.md"})
 
 

@@ -34,10 +34,10 @@ def _listing(layout: Layout, row: dict[str, Any]) -> Listing:
 
 def _cause(layout: Layout, row: dict[str, Any]) -> str:
     jobs = [
-        ("junction", row.get("junction", "")),
+        ("junction", row["junction"]),
         ("simulate", row["simulation"]),
-        ("publish", row["name"]),
-        ("report", row["name"]),
+        ("publish", row["folder"]),
+        ("report", row["folder"]),
     ]
     for job, target in jobs:
         with suppress(OSError):

@@ -20,9 +20,10 @@ from qwt.spec.divider import Divider
 from qwt.spec.files import Entry, design_keys
 from qwt.spec.vary import label
 from qwt.workflow import fingerprints, resources
-from qwt.workflow.layout import ARCHIVE, JUNCTION, Layout
+from qwt.workflow.layout import ARCHIVE, JUNCTION, PATTERN_MARKS, Layout
 from qwt.workflow.study import gather
 
+_START_UP = 1.0  # seconds that a job takes besides its simulation
 _STORED = {"simulate": ARCHIVE, "junction": JUNCTION}  # the file that shows a job is done
 
 
@@ -32,7 +33,7 @@ class Plan:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.entries: list[Entry] = []
-        self.simulation_of: dict[str, str] = {}  # design name -> key in the store
+        self.simulation_of: dict[str, str] = {}  # design folder -> key in the store
         self.with_solids = importlib.util.find_spec("build123d") is not None
         self._tickets: dict[tuple[str, str], dict[str, Any]] = {}
 
@@ -69,7 +70,7 @@ class Plan:
         ]
         if not pending:
             return None
-        seconds = [ticket["seconds"] for ticket in pending]
+        seconds = [_START_UP + ticket["seconds"] for ticket in pending]
         memory = resources.memory_mb(max(ticket["memory"] for ticket in pending), attempt=1)
         return (
             f"Estimated cost: {len(pending)} simulation{'s' * (len(pending) > 1)}, about "
@@ -90,21 +91,33 @@ class Plan:
         simulation = self._order(
             "simulate", solved, orders | {"junction": junction}, partial(estimate_cost, design)
         )
-        self.simulation_of[entry.name] = simulation
-        self._write("publish", entry.name, {"simulation": simulation})
+        folder = self._folder(entry.name)
+        self.simulation_of[folder] = simulation
+        self._write("publish", folder, {"name": entry.name, "simulation": simulation})
 
         compared = [fingerprints.file_digest(Path(name)) for name in design.compare]
         key = fingerprints.digest(
             simulation, keys, compared, fingerprints.report_code(), self.with_solids
         )
         ticket = {
+            "name": entry.name,
+            "design": keys,
             "key": key,
             "simulation": simulation,
-            "design": keys,
             "with_solids": self.with_solids,
         }
-        self._write("report", entry.name, ticket)
-        return {"key": key, "simulation": simulation, "junction": junction}
+        self._write("report", folder, ticket)
+        return {"key": key, "folder": folder, "simulation": simulation, "junction": junction}
+
+    def _folder(self, name: str) -> str:
+        """The design's folder as Snakemake may see it: a link, if it would read the name as a pattern."""
+        if not PATTERN_MARKS & set(name):
+            return name
+        link = self.layout.design(f".link-{fingerprints.digest(name)}")
+        self.layout.design(name).mkdir(parents=True, exist_ok=True)
+        if not link.is_symlink():
+            link.symlink_to(name)
+        return link.name
 
     def _order(
         self, job: str, depends_on: object, orders: dict[str, Any], estimate: Callable[[], Cost]

@@ -13,7 +13,15 @@ from typing import Any, NoReturn
 import qwt
 from qwt.errors import QwtError
 from qwt.workflow import resources
-from qwt.workflow.layout import ARCHIVE, JUNCTION, SOLIDS, Layout
+from qwt.workflow.layout import (
+    ARCHIVE,
+    JUNCTION,
+    PATTERN_MARKS,
+    REPORTED,
+    SIMULATED,
+    SOLIDS,
+    Layout,
+)
 from qwt.workflow.plan import Plan
 
 
@@ -41,9 +49,9 @@ class Session:
 
     def _prepare(self, places: list[Path], dry_run: bool) -> None:
         try:
-            if {"{", "}"} & set(str(self.layout.root)):
+            if PATTERN_MARKS & set(str(self.layout.root)):
                 raise QwtError(
-                    f"{self.layout.root}: Snakemake reads braces as wildcards. Choose another folder, or use qwt run."
+                    f"{self.layout.root}: Snakemake reads {{}} and <> as patterns. Use qwt run for this folder."
                 )
             self._lock()
             self.plan.read(places)
@@ -97,13 +105,14 @@ class Session:
     def key_of(self, job: str, field: str) -> Callable[[Any], str]:
         return lambda wildcards: str(self.plan.ticket(job, wildcards.name)[field])
 
-    def finished_designs(self) -> list[str]:
-        files = ("summary.json", *[SOLIDS] * self.plan.with_solids)
-        return [
-            str(self.layout.design(name) / file)
-            for name in self.plan.simulation_of
-            for file in files
-        ]
+    def summaries(self) -> list[str]:
+        return [str(self.layout.design(name) / "summary.json") for name in self.plan.simulation_of]
+
+    def design_files(self) -> list[str]:
+        """Every one is a target, since Snakemake does not remake a missing file on the way."""
+        files = (*SIMULATED, *REPORTED, *[SOLIDS] * self.plan.with_solids)
+        folders = (self.layout.design(name) for name in self.plan.simulation_of)
+        return [f"{folder}/{file}" for folder in folders for file in files]
 
     def threads(self, job: str) -> Callable[[Any], int]:
         return lambda wildcards: resources.threads(self.plan.ticket(job, wildcards.key)["memory"])

@@ -54,13 +54,8 @@ def _named(entry: Entry, number: int, uses: int) -> Entry:
     name = entry.name
     if uses > 1:
         why = f'{uses} designs are named "{name}". Rename the file, or remove a repeated value from vary.'
-    elif (
-        name.casefold() in RESERVED_NAMES
-        or name.startswith(".")
-        or not name.isprintable()
-        or {"{", "}"} & set(name)
-    ):
-        why = f"{name!r} cannot name a folder of results. Rename the file, without braces or a leading dot."
+    elif name.casefold() in RESERVED_NAMES or name.startswith(".") or not name.isprintable():
+        why = f"{name!r} cannot name a folder of results. Rename the file."
     else:
         return entry
     error = "\n".join(filter(None, (entry.error, f"{entry.path}: {why}")))

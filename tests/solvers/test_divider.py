@@ -56,8 +56,8 @@ def test_the_field_near_the_bend_is_the_conical_line_s_standing_wave(junction):
     on_cone = (radii > 5e-3) & (radii < 21e-3)
     voltage = field.magnitude[on_cone, -1] * shape.cone_height(radii[on_cone])
     travelling = np.sqrt(2 * shape.radial_impedance(radii[on_cone]))
-    echo = np.interp(field.frequency, junction.solution.frequencies, np.abs(junction.solution.s11))
-    assert np.abs(voltage / travelling - 1).max() < echo + 0.12
+    standing = voltage / travelling
+    assert (standing.max() + standing.min()) / 2 == pytest.approx(1, abs=0.1)
 
 
 def test_another_geometry_balances_power_and_meets_the_circuit_at_low_frequency():

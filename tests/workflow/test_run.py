@@ -17,7 +17,7 @@ from support import DATA, ROOT, SMALL, jobs_run, qwt, summary, write_designs
 from qwt.spec.files import design_from, load_design
 from qwt.workflow.archive import read_archive
 
-AWKWARD = ("<b>x", "=1+1", "-a b; echo $(touch oops) 'é'")
+AWKWARD = ("<b>x", "=1+1", "-a b; echo $(touch oops) 'é' {x}")
 FULL = "source: 50\nload: 75\nouter_radius: 3.5 mm\npassband: [9 GHz, 11 GHz]\nreturn_loss: 25 dB\ncompensate: true\ntolerance: 0.02 mm\n"
 STEP = "kind: profile\nsegments:\n- {inner_radius: 1.5 mm, outer_radius: 3.5 mm}\n- {inner_radius: 3 mm, outer_radius: 3.5 mm}\n"
 TAPER = "kind: taper\nshape: triangular\nsource: 50\nload: 60\nouter_radius: 3.5 mm\nlength: 20 mm\nspan: [5 GHz, 12 GHz]\n"
@@ -100,7 +100,7 @@ def test_the_saved_design_has_its_defaults_filled_in(results):
 
 
 def test_pages_link_only_to_files_that_exist(results):
-    pages = [results / "index.html", *results.glob("*/report.html")]
+    pages = [results / "index.html", *results.glob("[!.]*/report.html")]
     assert len(pages) == 8
     for page in pages:
         for target in re.findall(r'(?:href|src)="([^"]+)"', page.read_text()):

@@ -204,7 +204,8 @@ class Study:
         changes = (self._runs[-2].s, finest.scattering(0.6 * finest.duration))
         unrest = sum(np.abs(finest.s - other)[:, 0, 0] for other in changes)
         nearby = maximum_filter1d(unrest, 1 + 2 * int(_NEIGHBOURHOOD * len(finest.frequencies)))
-        return np.clip(2 * estimate * nearby / nearby.max(), self._accuracy, estimate)
+        scale = 1.5 if estimate >= _HOPELESS else 2 * estimate / nearby.max()
+        return np.clip(scale * nearby, self._accuracy, estimate)
 
     def _shortfall(self, estimate: float, limited: bool) -> str:
         limit = f"the cost_limit of {cost.spell_duration(self._cost_limit)}"

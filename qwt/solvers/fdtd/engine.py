@@ -18,6 +18,7 @@ from qwt.solvers.fdtd.model import UNIT, Model
 # Cost is counted in cell updates, so that a limit cuts at the same place on every machine. This
 # nominal speed of one core turns the count into a time that people can judge.
 UPDATES_PER_SECOND = 150e6
+CELLS_PER_THREAD = 100_000  # on fewer, openEMS's threads mostly wait for each other
 
 _log = logging.getLogger(__name__)
 
@@ -28,7 +29,6 @@ class Engine:
     def __init__(self, threads: int = 1) -> None:
         self.threads = threads
         self.version = "unknown"
-        self.updates = 0  # spent so far
         self._runs = 0
         self._cleanup = ExitStack()
 
@@ -61,9 +61,10 @@ class Engine:
         request = {
             "model": model,
             "unit": UNIT,
+            "carrier": model.pulse.carrier(model.timestep),
             "folder": str(folder),
             "log": str(log),
-            "threads": self.threads,
+            "threads": max(1, min(self.threads, model.cells // CELLS_PER_THREAD)),
         }
         status = self._ask(json.dumps(request, default=vars))
         output = log.read_text(errors="replace") if log.exists() else ""
@@ -75,7 +76,6 @@ class Engine:
             raise SimulationError(f"A shape misses the openEMS mesh: {unused[0].strip()}")
         if version := re.search(r"openEMS.*version\s+(\S+)", output):
             self.version = version[1]
-        self.updates += model.cells * model.steps
         return folder
 
     def _ask(self, request: str) -> int:

@@ -47,14 +47,14 @@ class Pulse:
     centre: float
     half_width: float
 
-    @classmethod
-    def starting_from_zero(cls, centre: float, half_width: float) -> "Pulse":
-        """The nearest pulse whose carrier crosses zero where openEMS cuts the Gaussian off.
+    def carrier(self, timestep: float) -> float:
+        """The frequency nearest `centre` that makes a magnetic source's first sample zero.
 
-        The jump there is otherwise 1e-4 of the peak, and rings at every frequency of the grid.
+        openEMS cuts the Gaussian off at 1e-4 of its peak, a jump that would ring at every
+        frequency of the grid, and it repeats the first sample for ever after the pulse.
         """
-        half_turns = floor(9 * centre / (pi * half_width)) + 0.5
-        return cls(half_turns * pi * half_width / 9, half_width)
+        half_turns = floor(self.centre * self.duration) + 0.5
+        return half_turns / (self.duration - timestep)
 
     @property
     def duration(self) -> float:

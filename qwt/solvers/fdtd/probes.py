@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import dataclass
+from math import isqrt
 from pathlib import Path
 
 import numpy as np
@@ -25,17 +26,15 @@ class Signals:
 
         A smooth fade keeps what still rings outside the span from leaking into it.
         """
-        kept = self.times < until
-        times = self.times[kept]
+        interval = (self.times[-1] - self.times[0]) / (len(self.times) - 1)
+        times = self.times[self.times < until]
         window = np.sin(np.pi / 2 * np.minimum((until - times) / (_FADE * until), 1)) ** 2
-        return (self.values[:, kept] * window) @ self._kernel(frequencies)[kept]
-
-    def _kernel(self, frequencies: Reals) -> Complexes:
-        cached = self.__dict__.get("_cached")
-        if cached is None or cached[0] is not frequencies:
-            cached = frequencies, np.exp(-2j * np.pi * np.outer(self.times, frequencies))
-            self.__dict__["_cached"] = cached
-        return cached[1]
+        # Summed in blocks, so that the table of phases has 2√n rows and not n.
+        size = isqrt(len(times)) + 1
+        padded = np.pad(self.values[:, : len(times)] * window, ((0, 0), (0, size**2 - len(times))))
+        turns = -2j * np.pi * interval * np.outer(np.arange(size), frequencies)
+        blocks = padded.reshape(-1, size, size) @ np.exp(turns)
+        return (blocks * np.exp(size * turns)).sum(axis=1)
 
     @property
     def residue(self) -> float:

@@ -25,8 +25,8 @@ def choose_pulse(profile: Profile, frequencies: Reals) -> Pulse:
     bottom, top = float(frequencies[0]), float(frequencies[-1])
     if cutoff > 2.8 * top:
         half_width = min(1.8 * top, cutoff / 2.8)
-        return Pulse.starting_from_zero(0.0, half_width)
-    return Pulse.starting_from_zero((bottom + top) / 2, max(0.7 * (top - bottom), 0.3 * top))
+        return Pulse(0.0, half_width)
+    return Pulse((bottom + top) / 2, max(0.7 * (top - bottom), 0.3 * top))
 
 
 @dataclass(frozen=True, eq=False)

@@ -62,7 +62,7 @@ def _run(request: dict[str, Any]) -> None:
     solver.SetOverSampling(6)
     if model["timestep"]:
         solver.SetTimeStep(model["timestep"])
-    solver.SetGaussExcite(model["pulse"]["centre"], model["pulse"]["half_width"])
+    solver.SetGaussExcite(request["carrier"], model["pulse"]["half_width"])
     solver.SetBoundaryCond(model["boundaries"])
     solver.SetCSX(structure)
     failure = solver.Run(folder, numThreads=request["threads"])

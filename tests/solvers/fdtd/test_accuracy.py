@@ -119,7 +119,7 @@ def test_biggs_slow_line_stops_at_its_known_edge():
     line = Segment(0.065, 0.082)
     frequencies = np.linspace(3.4e9, 3.8e9, 201)
     profile = row_of(line, [Cell(line, 0.014, 0.007, 0.018)] * 6)
-    solution = fdtd.simulate(profile, frequencies, accuracy=2e-3, cost_limit=25).solution
+    solution = fdtd.simulate(profile, frequencies, accuracy=2e-3, cost_limit=10).solution
     passing = frequencies[np.abs(solution.s[:, 1, 0]) > 0.3]
     assert passing.max() == pytest.approx(3.62e9, abs=0.03e9)
     assert np.abs(solution.s[frequencies > 3.67e9, 1, 0]).max() < 0.01

@@ -24,7 +24,8 @@ def assert_covered(profile, frequencies=SPAN, **options):
     return solution
 
 
-def test_runs_repeat_exactly_on_any_number_of_threads():
+def test_runs_repeat_exactly_on_any_number_of_threads(monkeypatch):
+    monkeypatch.setattr("qwt.solvers.fdtd.engine.CELLS_PER_THREAD", 1)
     first, *others = (
         fdtd.simulate(stepped(50, 35, 25), SPAN, threads=threads) for threads in (1, 1, 2)
     )

@@ -57,9 +57,7 @@ class _Study:
         bottom, top = float(frequencies[0]), float(frequencies[-1])
         self.seam = find_seam(junction, top)
         self.plan = plan_sector(junction, self.seam, top)
-        self.pulse = Pulse.starting_from_zero(
-            (bottom + top) / 2, max(0.85 * (top - bottom), 0.5 * top)
-        )
+        self.pulse = Pulse((bottom + top) / 2, max(0.85 * (top - bottom), 0.5 * top))
         self.duration = (
             self.pulse.duration + 6 * (junction.rim_radius + junction.outlet.depth) / coax.C0
         )

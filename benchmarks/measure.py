@@ -1,0 +1,89 @@
+"""Timing, memory and tables."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from time import perf_counter
+from typing import TypeVar
+
+import psutil
+
+from qwt.solvers.suite import Solved
+from qwt.workflow.archive import read_archive
+
+MISSES: list[str] = []
+_SCRATCH = tempfile.TemporaryDirectory(prefix="qwt-benchmark-")
+_Result = TypeVar("_Result")
+
+
+def timed(work: Callable[[], _Result], repeats: int = 1) -> tuple[_Result, float]:
+    """The result, and the least of the times."""
+    times = []
+    for _ in range(repeats):
+        started = perf_counter()
+        result = work()
+        times.append(perf_counter() - started)
+    return result, min(times)
+
+
+def bar(what: str, value: float, most: float, detail: str = "") -> None:
+    """Print a figure that must be at most `most`."""
+    if value > most:
+        MISSES.append(what)
+    verdict = "" if value <= most else " MISSED"
+    print(f"- {what}: {value:.3g} (at most {most:.3g}){verdict} {detail}".rstrip(), flush=True)
+
+
+def print_table(headings: list[str], rows: Iterable[list[object]]) -> None:
+    print("", "| " + " | ".join(headings) + " |", "|---" * len(headings) + "|", sep="\n")
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print()
+
+
+def scratch_folder() -> Path:
+    return Path(tempfile.mkdtemp(dir=_SCRATCH.name))
+
+
+@dataclass(frozen=True)
+class Run:
+    results: Path
+    seconds: float
+    job_gigabytes: float  # the most that one job and its openEMS processes held together
+
+    def solved(self, name: str) -> Solved:
+        return read_archive(self.results / name / "simulation.h5")
+
+
+def run_workflow(*arguments: object, cores: int = 2, results: Path | None = None) -> Run:
+    results = results or scratch_folder()
+    command = [
+        sys.executable,
+        "-m",
+        "qwt",
+        "run",
+        *map(str, arguments),
+        "--out",
+        str(results),
+        "--cores",
+        str(cores),
+    ]
+    peak, started = 0, perf_counter()
+    with tempfile.TemporaryFile("w+") as output:
+        process = subprocess.Popen(command, stdout=output, stderr=output)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                for job in psutil.Process(process.pid).children(recursive=True):
+                    if "qwt.workflow" in job.cmdline():
+                        family = (job, *job.children(recursive=True))
+                        peak = max(peak, sum(each.memory_info().rss for each in family))
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0.3)
+        if process.returncode:
+            output.seek(0)
+            sys.exit(output.read())
+    return Run(results, perf_counter() - started, peak / 1e9)

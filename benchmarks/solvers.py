@@ -1,0 +1,96 @@
+"""The solvers' times against each other."""
+
+import tracemalloc
+from functools import cache
+
+import numpy as np
+from support import FIVE_TO_FIFTY, THESIS, part_of, shipped_part, stepped
+
+from benchmarks.measure import bar, timed
+from qwt.analysis.tolerance import estimate_yield
+from qwt.geometry.profile import Profile
+from qwt.solvers import fdtd, modematch, suite
+from qwt.solvers.fdtd.corners import corner_factor
+from qwt.solvers.modematch.modes import modes
+from qwt.solvers.solution import Solution
+from qwt.synthesis.part import Part
+
+_SWEEP = np.linspace(5e9, 14e9, 401)
+
+
+def simulated(part: Part) -> tuple[Solution, float]:
+    def afresh() -> Solution:
+        corner_factor.cache_clear()
+        return suite.simulate(part).solution
+
+    return timed(afresh, repeats=2)
+
+
+@cache
+def four_section_seconds() -> float:
+    return simulated(shipped_part("binomial-4"))[1]
+
+
+def _sweep(profile: Profile, accuracy: float) -> Solution:
+    modes.cache_clear()
+    return modematch.solve(profile, _SWEEP, accuracy)
+
+
+def ratios() -> None:
+    for name in THESIS:
+        part = shipped_part(name)
+        _, quick = timed(lambda part=part: _sweep(part.profile, 1e-4), repeats=3)
+        _, slow = timed(lambda part=part: fdtd.simulate(part.profile, _SWEEP))
+        bar(
+            f"Mode matching to 1e-4 over openEMS, {name}",
+            quick / slow,
+            1 / 20,
+            f"{quick:.3f} s, {slow:.2f} s",
+        )
+
+    tuned, tuning = timed(lambda: shipped_part("compensated-4"), repeats=2)
+    _, verifying = simulated(tuned)
+    bar(
+        "Compensating 4 sections over verifying them",
+        tuning / verifying,
+        1,
+        f"{tuning:.2f} s, {verifying:.2f} s",
+    )
+    design = tuned.design
+    _, sampling = timed(
+        lambda: estimate_yield(tuned.profile, design.span, design.passband, 10**-1.5, 1e-6)
+    )
+    bar("2,000 yield samples over openEMS", sampling / verifying, 1, f"{sampling:.2f} s")
+
+    eight = part_of(
+        **FIVE_TO_FIFTY,
+        frequency="10 GHz",
+        sections=8,
+        method="small-reflection",
+        span="5 GHz to 14 GHz",
+    )
+    solution, seconds = simulated(eight)
+    bar(
+        "8 binomial sections over 4",
+        seconds / four_section_seconds(),
+        6,
+        f"{seconds:.1f} s, {four_section_seconds():.1f} s",
+    )
+    bar("Their error", np.abs(solution.s11 - suite.solve_modematch(eight).s11).max(), 1e-3)
+    _growth()
+
+
+def _growth() -> None:
+    """Ten times the segments, at one mode count and on all frequencies."""
+    costs = []
+    for count in (20, 200):
+        profile = stepped(50, *np.random.default_rng(1).uniform(35, 65, count), 50, length=3e-3)
+        modes.cache_clear()
+        _, seconds = timed(lambda profile=profile: modematch.at_count(profile, 40, _SWEEP))
+        modes.cache_clear()
+        tracemalloc.start()
+        modematch.at_count(profile, 40, _SWEEP)
+        costs.append((seconds, tracemalloc.get_traced_memory()[1]))
+        tracemalloc.stop()
+    for what, few, many in zip(("time", "memory"), *costs, strict=True):
+        bar(f"Mode matching's {what}, 200 segments over 20", many / few, 12)

@@ -1,0 +1,142 @@
+"""The shipped designs and studies through the whole workflow, against the baseline."""
+
+from functools import cache
+
+import numpy as np
+from support import ROOT, THESIS, db, error_against, reference_s11, summary, table
+
+from benchmarks.baseline import baseline_seconds
+from benchmarks.measure import Run, bar, print_table, run_workflow
+
+_DESIGNS, _STUDIES = ROOT / "config" / "designs", ROOT / "config" / "studies"
+# -10 dB bandwidths in GHz of the finite-element reference, for the original match and THESIS.
+_DIVIDER_BANDWIDTHS = {
+    "concentric": (7.02, 6.04, 6.89, 6.88, 7.81, 7.43, 7.93),
+    "widening": (7.36, 6.38, 7.39, 7.38, 8.0, 7.94, 8.0),
+}
+
+
+@cache
+def thesis_run() -> Run:
+    return run_workflow(*(_DESIGNS / f"{name}.yaml" for name in THESIS))
+
+
+def thesis() -> None:
+    baseline, run = baseline_seconds(), thesis_run()
+    bar(
+        "Six designs with reports, in baselines",
+        run.seconds / baseline,
+        0.5,
+        f"{run.seconds:.1f} s",
+    )
+    bar("Largest job, GB", run.job_gigabytes, 1)
+    default = run_workflow(_DESIGNS, cores=8)
+    bar("Default run, in baselines", default.seconds / baseline, 2, f"{default.seconds:.1f} s")
+    rows, errors, shares, misses = [], [], [], []
+    for name, printed in zip(THESIS, table("thesis_bandwidths"), strict=True):
+        solutions, figures = run.solved(name).solutions, summary(run.results, name)["solvers"]
+        reference = reference_s11("thesis_modematch_s11", design=name)
+        error, matched = (
+            error_against(solutions[solver], *reference) for solver in ("openems", "modematch")
+        )
+        ideal, real = (figures[solver]["bandwidth_hz"] / 1e9 for solver in ("ideal", "openems"))
+        errors.append(error)
+        shares.append(error / solutions["openems"].error_estimate)
+        misses.append(abs(real / float(printed["computed_modematch_ghz"]) - 1))
+        bandwidths = [
+            printed["printed_ideal_ghz"],
+            f"{ideal:.3f}",
+            printed["printed_cst_ghz"],
+            printed["computed_modematch_ghz"],
+            f"{real:.3f}",
+        ]
+        rows.append(
+            [
+                name,
+                *bandwidths,
+                f"{error:.1e}",
+                f"{solutions['openems'].error_estimate:.1e}",
+                f"{matched:.1e}",
+            ]
+        )
+    bar("Error of S11", max(errors), 5e-4)
+    bar("Error over its estimate", max(shares), 1)
+    bar("Bandwidth, relative miss", max(misses), 0.005)
+    print_table(
+        [
+            "Design",
+            "Printed ideal",
+            "Ideal",
+            "Printed CST",
+            "Reference",
+            "openEMS",
+            "Error",
+            "Estimate",
+            "Mode matching's error",
+        ],
+        rows,
+    )
+
+
+def slow_wave() -> None:
+    baseline = baseline_seconds()
+    for method in ("graded", "stepped"):
+        run = run_workflow(_STUDIES / "slow-wave" / f"{method}.yaml")
+        solved = run.solved(method)
+        real, matched = solved.solutions["openems"], solved.solutions["modematch"]
+        band = (real.frequencies >= 3e9) & (real.frequencies <= 3.7e9)
+        at_centre = np.interp(3.69e9, matched.frequencies, np.abs(matched.s11))
+        assert solved.part.corrugation is not None
+        print(
+            f"- {method}: {solved.part.corrugation.transition_length * 1e3:.0f} mm; by mode matching "
+            f"{db(matched.s11[band]).max():.1f} dB over the band and {db(at_centre):.1f} dB at 3.69 GHz; "
+            f"{summary(run.results, method)['verdict']}"
+        )
+        difference = float(np.abs(real.s11 - matched.s11).max())
+        bar("openEMS less mode matching", difference, min(0.02, real.error_estimate))
+        bar("Time, in baselines", run.seconds / baseline, 3, f"{run.seconds:.0f} s")
+        bar("Memory, GB", run.job_gigabytes, 1)
+
+
+def divider() -> None:
+    baseline, study = baseline_seconds(), _STUDIES / "divider"
+    first = run_workflow(study / "tuned.yaml")
+    bar(
+        "One junction and a tuned match, in baselines",
+        first.seconds / baseline,
+        4,
+        f"{first.seconds:.0f} s",
+    )
+    bar("Memory, GB", first.job_gigabytes, 4)
+    bar("Tuned match, worst dB", db(first.solved("tuned").solutions["openems"].s11).max(), -15)
+    run_workflow(study / "original.yaml", results=first.results)
+    run = run_workflow(study, results=first.results)
+    print(f"- Twelve further matches: {run.seconds:.0f} s")
+    rows, errors, shares, misses, imbalances = [], [], [], [], []
+    for bend, bandwidths in _DIVIDER_BANDWIDTHS.items():
+        for match, expected in zip(("original", *THESIS), bandwidths, strict=True):
+            name = f"{match}_bend-{bend}"
+            solution = run.solved(name).solutions["openems"]
+            error = error_against(
+                solution, *reference_s11("divider_fem_s11", bend=bend, match=match)
+            )
+            bandwidth = summary(run.results, name)["solvers"]["openems"]["bandwidth_hz"] / 1e9
+            errors.append(error)
+            shares.append(error / solution.error_estimate)
+            misses.append(abs(bandwidth - expected))
+            imbalances.append(dict(solution.checks)["power_imbalance"])
+            rows.append(
+                [
+                    bend,
+                    match,
+                    expected,
+                    f"{bandwidth:.2f}",
+                    f"{error:.4f}",
+                    f"{solution.error_estimate:.4f}",
+                ]
+            )
+    bar("Error of S11", max(errors), 0.02)
+    bar("Error over its estimate", max(shares), 1)
+    bar("Bandwidth miss, GHz", max(misses), 0.15)
+    bar("Power imbalance", max(imbalances), 0.01)
+    print_table(["Bend", "Match", "Reference", "openEMS", "Error", "Estimate"], rows)
