@@ -11,6 +11,7 @@ all: setup
 
 setup: .venv/installed
 	@$(BIN)/python scripts/link_bindings.py
+	@$(BIN)/python -m compileall -q qwt
 
 openems:
 	@scripts/install-openems.sh

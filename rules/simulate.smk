@@ -4,6 +4,7 @@ rule junction:
         session.stored(JUNCTION),
     log:
         session.log("junction", "{key}"),
+    priority: session.priority("junction")
     threads: session.threads("junction")
     resources:
         mem_mb=session.memory_mb("junction"),
@@ -20,6 +21,7 @@ rule simulate:
         session.stored(ARCHIVE),
     log:
         session.log("simulate", "{key}"),
+    priority: session.priority("simulate")
     threads: session.threads("simulate")
     resources:
         mem_mb=session.memory_mb("simulate"),

@@ -53,7 +53,8 @@ def solve_modematch(part: Part, share: float = 0.1) -> Solution:
         raise DesignError(
             "Mode matching needs a body of revolution, which a divider is not. Use openems or ideal."
         )
-    return modematch.solve(part.profile, part.frequencies, max(share * part.design.accuracy, 1e-5))
+    accuracy = max(share, 0.3 * part.profile.smooth) * part.design.accuracy  # slices are costly
+    return modematch.solve(part.profile, part.frequencies, max(accuracy, 1e-5))
 
 
 def simulate(part: Part, threads: int = 1, junction: Simulation | None = None) -> Simulation:

@@ -11,7 +11,6 @@ import h5py
 import numpy as np
 
 from qwt import atomic
-from qwt.arrays import Complexes, Reals
 from qwt.geometry.corrugation import Cell, Corrugation
 from qwt.geometry.profile import Profile, Segment
 from qwt.solvers.fdtd.field import FieldMap
@@ -67,16 +66,6 @@ def write_junction(path: Path, simulation: Simulation) -> None:
 def read_junction(path: Path) -> Simulation:
     with h5py.File(path, locking=False) as file:
         return _read_simulation(file)
-
-
-def read_reflections(path: Path, solvers: tuple[str, ...]) -> dict[str, tuple[Reals, Complexes]]:
-    """Only the frequencies and S11 of these solvers."""
-    with h5py.File(path, locking=False) as file:
-        groups = {solver: file["solutions"][solver] for solver in solvers}
-        return {
-            solver: (group["frequency_hz"][()], group["s"][()][:, 0, 0])
-            for solver, group in groups.items()
-        }
 
 
 @contextmanager

@@ -3,10 +3,13 @@
 import json
 import shutil
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
+import h5py
+
+from qwt.arrays import Complexes, Reals
 from qwt.report.index import Listing, write_index
-from qwt.workflow.archive import read_reflections
 from qwt.workflow.layout import ARCHIVE, OWN_FILES, REPORTED, Layout
 
 
@@ -27,9 +30,19 @@ def _listing(layout: Layout, row: dict[str, Any]) -> Listing:
     with suppress(OSError, ValueError, KeyError):
         summary = json.loads((layout.design(row["name"]) / "summary.json").read_bytes())
         if summary["fingerprint"] == row["key"]:
-            curves = read_reflections(layout.design(row["name"]) / ARCHIVE, ("ideal", "openems"))
+            curves = _reflections(layout.design(row["name"]) / ARCHIVE)
             return Listing(*named, summary, curves)
     return Listing(*named, failure=_cause(layout, row))
+
+
+def _reflections(archive: Path) -> dict[str, tuple[Reals, Complexes]]:
+    """Read directly, because opening an archive whole takes the solvers' slow imports."""
+    with h5py.File(archive, locking=False) as file:
+        groups = {solver: file["solutions"][solver] for solver in ("ideal", "openems")}
+        return {
+            solver: (group["frequency_hz"][()], group["s"][()][:, 0, 0])
+            for solver, group in groups.items()
+        }
 
 
 def _cause(layout: Layout, row: dict[str, Any]) -> str:

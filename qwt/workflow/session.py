@@ -114,6 +114,10 @@ class Session:
         folders = (self.layout.design(name) for name in self.plan.simulation_of)
         return [f"{folder}/{file}" for folder in folders for file in files]
 
+    def priority(self, job: str) -> Callable[[Any], float]:
+        """The longest first, so that no core waits for one straggler."""
+        return lambda wildcards: 1 + self.plan.ticket(job, wildcards.key)["seconds"]
+
     def threads(self, job: str) -> Callable[[Any], int]:
         return lambda wildcards: resources.threads(self.plan.ticket(job, wildcards.key)["memory"])
 

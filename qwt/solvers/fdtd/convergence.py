@@ -15,7 +15,7 @@ from qwt.solvers.fdtd.mesh import Mesh
 from qwt.solvers.fdtd.runs import Bench, Level
 from qwt.solvers.solution import Refinement, Solution, largest, made_passive
 
-_TRUNCATION_SHARE = 0.06  # of the accuracy
+_TRUNCATION_SHARE = 0.08  # of the accuracy
 _ROUNDING = 1.5e-5  # what single precision leaves in S11 after extrapolation
 _WEAK_TRANSMISSION = 0.03  # below this |S21|, its phase is too noisy to give S22
 _BROKEN_BALANCE = 0.01

@@ -79,9 +79,10 @@ def _converge(
         if len(results) < 3:
             continue
         before, last = (largest((results[n] - results[n - 1])[:, 0, 0]) for n in (-2, -1))
-        # The last change bounds the rest if each doubling at least halves the error. Theory
-        # allows no more than a quarter, so a change smaller than that is luck.
-        estimate = max(last, before / 4) * (1 if last <= before / 2 else 2) + tolerance / 5
+        # The last change bounds the rest if each doubling at least halves the error, which on a
+        # smooth wall it barely does. Theory allows no more than a quarter, so less is luck.
+        halves = last <= before / 2 and not profile.smooth
+        estimate = max(last, before / 4) * (1 if halves else 2) + tolerance / 5
         estimate = min(estimate, 2.0)
         next_work = 2**profile.smooth * len(sliced.segments) * (2 * count) ** 3
         if estimate <= accuracy or next_work > _MOST_WORK or count >= most_modes:

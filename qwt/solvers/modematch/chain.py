@@ -8,6 +8,7 @@ Susceptances are relative to the admittance of free space.
 
 from dataclasses import dataclass
 from itertools import pairwise
+from math import ceil
 
 import numpy as np
 
@@ -24,8 +25,26 @@ _SHUNT = 0.7391
 
 
 def ring_modes(inner: float, outer: float, density: float) -> Modes:
-    """`density` modes per metre of gap: equal top cut-offs converge to the right edge field."""
+    """An aperture's modes: `density` for each metre of its width."""
     return modes(inner, outer, max(1, round(density * (outer - inner))))
+
+
+def couple(segment: Segment, *rings: Modes) -> tuple[Modes, list[Reals]]:
+    """The segment's modes, and their overlap with each of its apertures.
+
+    The field at an edge converges best if guide and aperture stop at one cut-off. Their counts
+    are whole numbers, so the guide's last mode counts in part, which keeps convergence regular.
+    """
+    ends = [
+        (len(ring.cutoffs) - 0.5) * (segment.gap / (ring.outer - ring.inner)) + 0.5
+        for ring in rings
+    ]
+    guide = modes(segment.inner_radius, segment.outer_radius, ceil(max(ends) - 1e-9) - 1)
+    orders = np.arange(len(guide.cutoffs))[:, None]
+    return guide, [
+        np.sqrt(np.clip(end - orders, 0, 1)) * overlap(guide, ring)
+        for ring, end in zip(rings, ends, strict=True)
+    ]
 
 
 def susceptances(segment: Segment, guide: Modes, frequencies: Reals) -> tuple[Reals, Reals]:
@@ -53,10 +72,9 @@ def project(coupling: Reals, susceptance: Reals) -> Reals:
     return (coupling.T * susceptance[:, None, :]) @ coupling
 
 
-def _port(port: Segment, ring: Modes, frequencies: Reals, density: float) -> tuple[Reals, Reals]:
+def _port(port: Segment, ring: Modes, frequencies: Reals) -> tuple[Reals, Reals]:
     """How a port's TEM wave drives its aperture, and the susceptance of its dying higher modes."""
-    guide = segment_modes(port, density)
-    coupling = overlap(guide, ring)
+    guide, (coupling,) = couple(port, ring)
     k0 = coax.wavenumber(1) * frequencies[:, None]
     rate = np.sqrt(guide.cutoffs[1:] ** 2 - port.permittivity * k0**2)
     return coupling[0] * port.permittivity**0.25, project(
@@ -93,24 +111,19 @@ class Front:
         return 2 * z - np.eye(2)
 
 
-def segment_modes(segment: Segment, density: float) -> Modes:
-    return ring_modes(segment.inner_radius, segment.outer_radius, density)
-
-
 def advance(profile: Profile, frequencies: Reals, density: float) -> tuple[Front, Modes]:
     """Port 1 and the whole body, as the last aperture sees them, and that aperture's modes."""
     rings = (ring_modes(*aperture(*pair), density) for pair in pairwise(profile.segments))
     port, ring = profile.ports[0], next(rings)
-    inlet, load = _port(port, ring, frequencies, density)
+    inlet, load = _port(port, ring, frequencies)
     front = Front(
         load + _SHUNT * np.outer(inlet, inlet),
         np.broadcast_to(inlet, (len(frequencies), len(inlet))),
         np.zeros(len(frequencies)),
     )
     for segment, next_ring in zip(profile.body, rings, strict=True):
-        inside = segment_modes(segment, density)
-        own, mutual = susceptances(segment, inside, frequencies)
-        front = front.through(own, mutual, overlap(inside, ring), overlap(inside, next_ring))
+        guide, (entry, exit_) = couple(segment, ring, next_ring)
+        front = front.through(*susceptances(segment, guide, frequencies), entry, exit_)
         ring = next_ring
     return front, ring
 
@@ -118,5 +131,5 @@ def advance(profile: Profile, frequencies: Reals, density: float) -> tuple[Front
 def scattering(profile: Profile, frequencies: Reals, density: float) -> Complexes:
     """S-parameters of the segments as they are, with `density` modes per metre of gap."""
     front, ring = advance(profile, frequencies, density)
-    outlet, load = _port(profile.ports[1], ring, frequencies, density)
+    outlet, load = _port(profile.ports[1], ring, frequencies)
     return front.closed_by(1j * load + np.outer(outlet, outlet), outlet)

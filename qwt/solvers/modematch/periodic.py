@@ -5,8 +5,7 @@ import numpy as np
 from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
 from qwt.geometry.corrugation import Bloch, Cell, Corrugation, row_of
-from qwt.solvers.modematch.chain import advance, project, segment_modes, susceptances
-from qwt.solvers.modematch.modes import overlap
+from qwt.solvers.modematch.chain import advance, couple, project, ring_modes, susceptances
 
 _MODES_PER_SLOT_WIDTH = 4.0
 _FEWEST_MODES, _MOST_MODES = 16, 80  # in the smooth gap
@@ -74,8 +73,9 @@ def _waves(cell: Cell, frequencies: Reals, density: float) -> tuple[Reals, Compl
     A wave is tanh(γ·period/2) with its field in the middle of a tooth. Its square is an eigenvalue
     of the half cell's open-circuit susceptance over its short-circuit one.
     """
-    ring, guide = segment_modes(cell.line, density), segment_modes(cell.slot, density)
-    coupling, identity = overlap(guide, ring), np.eye(len(ring.cutoffs))
+    ring = ring_modes(cell.line.inner_radius, cell.line.outer_radius, density)
+    guide, (coupling,) = couple(cell.slot, ring)
+    identity = np.eye(len(ring.cutoffs))
     tooth_own, tooth_mutual = _padded(*susceptances(cell.half_tooth, ring, frequencies))
     own, mutual = _padded(*susceptances(cell.slot, guide, frequencies))
     tooth, link = tooth_own[:, :, None] * identity, tooth_mutual[:, :, None] * identity

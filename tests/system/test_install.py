@@ -1,0 +1,72 @@
+"""qwt as a stranger installs it: into a clean environment, and run from another folder."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from support import ROOT, SMALL, summary
+
+pytestmark = pytest.mark.system
+
+READ_STEP = """
+import json, sys, build123d
+solids = sorted(build123d.import_step(sys.argv[1]).solids(), key=lambda solid: solid.bounding_box().size.X)
+print(json.dumps([[solid.volume, *solid.bounding_box().size] for solid in solids]))
+"""
+
+
+def run(*command, cwd):
+    done = subprocess.run(
+        list(map(str, command)), cwd=cwd, capture_output=True, text=True, check=False
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def install(home, *requirements):
+    run(sys.executable, "-m", "venv", "env", cwd=home)
+    run(home / "env/bin/pip", "install", "--quiet", *requirements, cwd=home)
+    return home / "env/bin"
+
+
+def test_the_git_url_runs_the_starter_design(tmp_path):
+    tools = install(tmp_path, "--constraint", ROOT / "requirements.txt", f"git+{ROOT.as_uri()}")
+    assert "Self-check passed" in run(tools / "qwt", "doctor", cwd=tmp_path)
+    run(tools / "qwt", "init", cwd=tmp_path)
+    printed = run(tools / "qwt", "run", "design.yaml", "--out", "out", cwd=tmp_path)
+    assert printed.splitlines()[-1] == str(tmp_path / "out" / "index.html")
+    assert summary(tmp_path / "out", "design")["verdict"] == "pass"
+
+
+def test_the_wheel_with_its_extra_writes_solids_of_the_table_s_size(tmp_path):
+    run(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", ROOT, cwd=tmp_path)
+    (wheel,) = tmp_path.glob("qwt-*.whl")
+    tools = install(tmp_path, "--constraint", ROOT / "requirements.txt", f"{wheel}[step]")
+    texts = {
+        "inner": SMALL.replace("sections: 1", "sections: 3"),
+        "outer": SMALL.replace("sections: 1", "sections: 2").replace(
+            "outer_radius: 3.5", "inner_radius: 1"
+        ),
+        "taper": "kind: taper\nsource: 20\nload: 50\nouter_radius: 3.5 mm\nlength: 20 mm\nreturn_loss: 25\nspan: [5 GHz, 12 GHz]\n",
+    }
+    for name, text in texts.items():
+        (tmp_path / f"{name}.yaml").write_text(text)
+    run(tools / "qwt", "run", ".", "--out", "out", cwd=tmp_path)
+
+    for name in texts:
+        body = summary(tmp_path / "out", name)["segments"][1:-1]
+        inner, outer, length = (
+            1e3 * np.array([row[f"{key}_m"] for row in body])
+            for key in ("inner_radius", "outer_radius", "length")
+        )
+        rod, tube = json.loads(
+            run(
+                tools / "python", "-c", READ_STEP, f"out/{name}/conductors.step", cwd=tmp_path
+            ).splitlines()[-1]
+        )
+        assert rod == pytest.approx(
+            [np.pi * inner**2 @ length, *[2 * inner.max()] * 2, length.sum()], rel=2e-4
+        )
+        assert tube[0] == pytest.approx(np.pi * ((tube[1] / 2) ** 2 - outer**2) @ length, rel=2e-4)

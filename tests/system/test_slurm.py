@@ -1,0 +1,100 @@
+import re
+import subprocess
+import sys
+
+import pytest
+from slurm_cluster import ForeignClusterError, cluster, require_no_cluster, slurm
+from support import ROOT, SMALL, qwt, summary, write_designs
+
+pytestmark = pytest.mark.system
+
+STUDY = SMALL + "vary:\n  load: [60, 75]\n"
+NAMES = ("part_load-60ohm", "part_load-75ohm")
+NO_ACCOUNTING = ("--slurm-status-command", "squeue")
+
+
+@pytest.fixture(scope="module")
+def local(tmp_path_factory):
+    """A study run locally, and a cluster on which to run it again."""
+    home = tmp_path_factory.mktemp("slurm")
+    assert (
+        qwt("run", write_designs(home / "designs", part=STUDY), "--out", home / "local").returncode
+        == 0
+    )
+    with cluster():
+        yield home
+
+
+def jobs():
+    return set(
+        slurm("squeue", "--states=all", "--noheader", "--format=%i %P %T %m %l").splitlines()
+    )
+
+
+def assert_same_numbers(home, results):
+    for name in NAMES:
+        assert summary(results, name) == summary(home / "local", name)
+        assert (results / name / "openems.s2p").read_bytes() == (
+            home / "local" / name / "openems.s2p"
+        ).read_bytes()
+
+
+def test_snakemake_with_the_profile_gives_the_local_numbers(local):
+    before = jobs()
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        "-s",
+        ROOT / "Snakefile",
+        "--profile",
+        ROOT / "profiles" / "slurm",
+        *NO_ACCOUNTING,
+    ]
+    done = subprocess.run(
+        [*command, "--config", "designs=designs", "results=remote"],
+        cwd=local,
+        capture_output=True,
+        text=True,
+        timeout=500,
+        check=False,
+    )
+    assert done.returncode == 0, done.stderr
+    assert_same_numbers(local, local / "remote")
+    # Only the simulations became cluster jobs, each with the memory and time estimated for it.
+    assert [
+        bool(re.fullmatch(r"\d+ main COMPLETED 6\d\dM 6:00", job)) for job in jobs() - before
+    ] == [True, True]
+
+
+def test_qwt_run_keeps_the_user_s_partition_and_retries_with_more(local):
+    before = jobs()
+    write_designs(local / "designs", costly=SMALL + "cost_limit: 0.01 s\n")
+    options = (*NO_ACCOUNTING, "--retries", "1", "--default-resources", "slurm_partition=chosen")
+    done = qwt(
+        "run",
+        "designs",
+        "--out",
+        "by qwt",
+        "--profile",
+        "slurm",
+        "--",
+        *options,
+        cwd=local,
+        timeout=500,
+    )
+    assert done.returncode != 0
+    assert_same_numbers(local, local / "by qwt")
+    assert "above the cost_limit" in (local / "by qwt" / "index.html").read_text()
+    ran = [job.split()[1:] for job in jobs() - before]
+    assert {partition for partition, *_ in ran} == {"chosen"}
+    assert sorted(job[2:] for job in ran if job[1] == "FAILED") == [
+        ["1200M", "20:00"],
+        ["600M", "5:00"],
+    ]
+
+
+def test_a_machine_s_own_configuration_is_never_touched(tmp_path):
+    (tmp_path / "slurm.conf").write_text("ClusterName=production\n")
+    with pytest.raises(ForeignClusterError, match="machine's own"):
+        require_no_cluster(tmp_path / "slurm.conf")
