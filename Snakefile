@@ -5,7 +5,11 @@ from qwt.workflow.session import Session
 configfile: f"{workflow.basedir}/config/config.yaml"
 
 
-session = Session(config, workflow.is_main_process, workflow.output_settings.dryrun)
+session = Session(config)
+# A cluster job reads this file again, and must not plan again.
+if workflow.is_main_process:
+    session.prepare(config["designs"])
+    session.announce(workflow.output_settings.dryrun)
 
 
 wildcard_constraints:

@@ -1,6 +1,7 @@
 """The usual openEMS model: Cartesian cylinders, 0.05 mm across and 0.5 mm along, on one thread."""
 
 from functools import cache
+from itertools import pairwise
 from math import ceil
 
 import numpy as np
@@ -23,7 +24,7 @@ _SOURCE, _PROBES = -10.0, {"outer": -7.0, "inner": -4.0}
 def _model(profile: Profile) -> Model:
     bore, wire = profile.ports[0].outer_radius / UNIT, profile.ports[0].inner_radius / UNIT
     planes = [-_PORT_LINE, *(profile.planes / UNIT).tolist(), profile.length / UNIT + _PORT_LINE]
-    stretches = list(zip(planes[:-1], planes[1:], strict=True))
+    stretches = list(pairwise(planes))
     across = (_ACROSS * np.arange(-round(bore / _ACROSS) - 1, round(bore / _ACROSS) + 2)).tolist()
     along = sorted(
         {

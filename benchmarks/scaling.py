@@ -12,7 +12,10 @@ from benchmarks.studies import thesis_run
 def _study(count: int) -> Path:
     """Different parts of like cost, so that none shares a simulation."""
     loads = np.linspace(45, 55, count).round(4).tolist()
-    text = "source: 5\nload: 50\nfrequency: 10 GHz\nouter_radius: 3.5 mm\nsections: 3\nspan: [5 GHz, 14 GHz]\n"
+    text = (
+        "source: 5\nload: 50\nfrequency: 10 GHz\nouter_radius: 3.5 mm\nsections: 3\nspan: [5 GHz,"
+        " 14 GHz]\n"
+    )
     return write_designs(scratch_folder(), part=f"{text}vary:\n  load: {loads}\n")
 
 

@@ -88,9 +88,9 @@ def slow_wave() -> None:
         at_centre = np.interp(3.69e9, matched.frequencies, np.abs(matched.s11))
         assert solved.part.corrugation is not None
         print(
-            f"- {method}: {solved.part.corrugation.transition_length * 1e3:.0f} mm; by mode matching "
-            f"{db(matched.s11[band]).max():.1f} dB over the band and {db(at_centre):.1f} dB at 3.69 GHz; "
-            f"{summary(run.results, method)['verdict']}"
+            f"- {method}: {solved.part.corrugation.transition_length * 1e3:.0f} mm; by mode"
+            f" matching {db(matched.s11[band]).max():.1f} dB over the band and {db(at_centre):.1f}"
+            f" dB at 3.69 GHz; {summary(run.results, method)['verdict']}"
         )
         difference = float(np.abs(real.s11 - matched.s11).max())
         bar("openEMS less mode matching", difference, min(0.02, real.error_estimate))

@@ -69,21 +69,24 @@ def design(
     from qwt.report.summary import segment_records
     from qwt.report.terminal import print_part
     from qwt.solvers.suite import make_part
-    from qwt.spec.files import load_design
+    from qwt.spec.files import load_design, load_designs
 
-    loaded = load_design(file)
-    try:
-        part = make_part(loaded)
-        if as_json:
-            print(
-                json.dumps(
-                    {"segments": segment_records(part.profile), "warnings": part.warnings}, indent=1
+    # JSON describes one part; as text, every design of a `vary` is shown.
+    designs = {file.stem: load_design(file)} if as_json else load_designs(file)
+    for name, loaded in designs.items():
+        try:
+            part = make_part(loaded)
+            if as_json:
+                print(
+                    json.dumps(
+                        {"segments": segment_records(part.profile), "warnings": part.warnings},
+                        indent=1,
+                    )
                 )
-            )
-        else:
-            print_part(file.stem, part)
-    except DesignError as error:
-        raise DesignError(f"{file}: {error}") from None
+            else:
+                print_part(name, part)
+        except DesignError as error:
+            raise DesignError(f"{file}: {error}") from None
 
 
 @app.command(

@@ -72,7 +72,10 @@ def _doubts(solutions: dict[str, Solution]) -> Iterator[str]:
     if matched is None:
         return
     if matched.error_estimate > max(openems.error_estimate, 1e-3) and not matched.converged:
-        yield f"Mode matching stopped at an error of {matched.error_estimate:.1e}, so it is a weak check on openEMS here."
+        yield (
+            f"Mode matching stopped at an error of {matched.error_estimate:.1e}, so it is a weak"
+            " check on openEMS here."
+        )
     difference = np.abs(openems.s11 - matched.s11)
     allowed = openems.errors + matched.errors
     if (beyond := difference > allowed).any():
@@ -92,8 +95,8 @@ def _misses(result: Assessment) -> Iterator[str]:
         )
     elif ripple and ripple.size + ripple.error > level:
         yield (
-            f"The ripple at {spell_frequency(ripple.frequency)} is within the error estimate of the "
-            f"{design.threshold:g} dB threshold, so the band may break there."
+            f"The ripple at {spell_frequency(ripple.frequency)} is within the error estimate of the"
+            f" {design.threshold:g} dB threshold, so the band may break there."
         )
     worst = figures.passband_worst
     if result.verdict == FAIL and worst:
@@ -101,22 +104,25 @@ def _misses(result: Assessment) -> Iterator[str]:
         instead = f", or {design.return_loss:g} dB from {spell_band(held)}" if held else ""
         tunable = getattr(design, "compensate", None) is False
         yield (
-            f"The requirement is not met. This part holds {abs(decibels(min(worst.size + worst.error, 1))):.1f} dB "
-            f"over the passband{instead}."
+            "The requirement is not met. This part holds"
+            f" {abs(decibels(min(worst.size + worst.error, 1))):.1f} dB over the passband{instead}."
             + tunable
             * ' Add "compensate: true" to tune it in full wave.'
         )
     elif result.verdict == TOO_CLOSE:
-        yield "The error estimate straddles the requirement. Ask for a smaller accuracy to decide it."
+        yield (
+            "The error estimate straddles the requirement. Ask for a smaller accuracy to decide it."
+        )
 
 
 def _overmoding(part: Part) -> Iterator[str]:
     cutoff, segment = part.profile.te11_cutoff()
     if cutoff < part.frequencies[-1]:
         yield (
-            f"The span passes the TE11 cut-off of {spell_frequency(cutoff)} in the coax with radii "
-            f"{segment.inner_radius * 1e3:.4g} and {segment.outer_radius * 1e3:.4g} mm, which is overmoded "
-            "from there. A symmetric model never excites that mode, but a real part can."
+            f"The span passes the TE11 cut-off of {spell_frequency(cutoff)} in the coax with radii"
+            f" {segment.inner_radius * 1e3:.4g} and {segment.outer_radius * 1e3:.4g} mm, which is"
+            " overmoded from there. A symmetric model never excites that mode, but a real part"
+            " can."
         )
 
 

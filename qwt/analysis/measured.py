@@ -46,14 +46,15 @@ def read_measurement(
     kept = (frequencies >= span[0] * (1 - 1e-9)) & (frequencies <= span[1] * (1 + 1e-9))
     if kept.sum() < 2:
         raise DesignError(
-            f"{path}: covers {spell_band((frequencies[0], frequencies[-1]))}, which does not overlap "
-            f"the span of {spell_band(span)}. Check its frequency unit, or change span."
+            f"{path}: covers {spell_band((frequencies[0], frequencies[-1]))}, which does not"
+            f" overlap the span of {spell_band(span)}. Check its frequency unit, or change span."
         )
     s, reference = file.s[first[kept]], np.asarray(file.z0, dtype=complex)[first[kept]]
     own = np.broadcast_to(port_impedances[: file.rank], reference.shape).astype(complex)
     if not (reference.real > 0).all():
         raise DesignError(
-            f"{path}: gives no reference impedance above 0. Export it renormalised, for instance to 50 ohm."
+            f"{path}: gives no reference impedance above 0. Export it renormalised, for instance to"
+            " 50 ohm."
         )
     if not np.allclose(reference, own, rtol=1e-12):
         s = renormalize_s(s, reference, own, s_def="power", s_def_old=file.s_def or "power")
@@ -119,7 +120,8 @@ def _tidy(text: str, path: Path) -> str:
             lines.append(_numbers(data, f"{path}, line {number}"))
     if not has_options:
         raise DesignError(
-            f'{path}: has no option line, so its units are unknown. Add one such as "# GHz S MA R 50".'
+            f'{path}: has no option line, so its units are unknown. Add one such as "# GHz S MA R'
+            ' 50".'
         )
     return "\n".join(lines) + "\n"
 
@@ -131,7 +133,8 @@ def _option_line(line: str, place: str) -> str:
     words = (text.replace(reference[0], " ") if reference else text).split()
     if unknown := set(words).difference(*_OPTIONS):
         raise DesignError(
-            f'{place}: "{min(unknown)[:20]}" is no Touchstone option. Write it like "# GHz S MA R 50".'
+            f'{place}: "{min(unknown)[:20]}" is no Touchstone option. Write it like "# GHz S MA R'
+            ' 50".'
         )
     chosen = (next((word for word in words if word in options), options[0]) for options in _OPTIONS)
     return f"# {' '.join(chosen)} r {reference[1] if reference else 50}"

@@ -143,8 +143,8 @@ def estimate_yield(
     workshop = Workshop(profile, frequencies)
     if tolerance > workshop.largest_tolerance():
         raise DesignError(
-            f"tolerance is {tolerance * 1e3:g} mm, enough to close a gap or remove a section, so no "
-            f"yield is given. Keep it below {workshop.largest_tolerance() * 1e3:.3g} mm."
+            f"tolerance is {tolerance * 1e3:g} mm, enough to close a gap or remove a section, so no"
+            f" yield is given. Keep it below {workshop.largest_tolerance() * 1e3:.3g} mm."
         )
     workshop.fit(max(tolerance, 1e-3 * workshop.largest_tolerance()))
 

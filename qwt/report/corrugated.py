@@ -49,8 +49,9 @@ def corrugated_extras(design: Corrugated, result: Assessment, scale: Scale) -> E
     if design.method == "published":
         sections.insert(0, _published(design, result, edge))
     return Extras(
-        f"{_METHODS[design.method]} to v/c = {design.velocity:g} at {spell_frequency(part.centre)}, "
-        f"{corrugation.transition_length * 1e3:.4g} mm long, back to back round {corrugation.slow_cells} uniform cells",
+        f"{_METHODS[design.method]} to v/c = {design.velocity:g} at {spell_frequency(part.centre)},"
+        f" {corrugation.transition_length * 1e3:.4g} mm long, back to back round"
+        f" {corrugation.slow_cells} uniform cells",
         [trace],
         sections,
     )
@@ -107,14 +108,21 @@ def _slow_line(part: Part, slow: Cell, edge: float, scale: Scale) -> Section:
         [plots.upright_line(part.centre / scale.size, plots.BLACK)],
     )
     ceiling = 6 * slow.line.impedance
-    text = f"Cells of {slow.period * 1e3:.4g} mm with slots {slow.slot_width * 1e3:.4g} mm wide and {slow.depth * 1e3:.3f} mm deep stop passing at {spell_frequency(edge)}. "
+    text = (
+        f"Cells of {slow.period * 1e3:.4g} mm with slots {slow.slot_width * 1e3:.4g} mm wide and"
+        f" {slow.depth * 1e3:.3f} mm deep stop passing at {spell_frequency(edge)}. "
+    )
     if at_centre := _wave_at(slow, part.centre):
         ceiling = max(ceiling, 1.5 * at_centre[1])
-        text += f"At {spell_frequency(part.centre)} their Bloch wave has v/c = {at_centre[0]:.3f} and {at_centre[1]:.1f} Ω, against {slow.line.impedance:.2f} Ω in the smooth line. "
+        text += (
+            f"At {spell_frequency(part.centre)} their Bloch wave has v/c = {at_centre[0]:.3f} and"
+            f" {at_centre[1]:.1f} Ω, against {slow.line.impedance:.2f} Ω in the smooth line. "
+        )
     blocks: list[Block] = [
         Text(
             text
-            + "This is by mode matching on one real cell; the ideal lines above are these Bloch lines."
+            + "This is by mode matching on one real cell; the ideal lines above are these Bloch"
+            " lines."
         ),
         dispersion,
         Plot(
@@ -137,7 +145,10 @@ def _slow_line(part: Part, slow: Cell, edge: float, scale: Scale) -> Section:
 
 def _transition(result: Assessment, corrugation: Corrugation) -> Section:
     centre, single = result.part.centre, result.figures["transition"]
-    text = f"By itself, leading into an endless slow line, one transition reflects {ripple_db(single.response.at(centre))} dB at {spell_frequency(centre)}"
+    text = (
+        "By itself, leading into an endless slow line, one transition reflects"
+        f" {ripple_db(single.response.at(centre))} dB at {spell_frequency(centre)}"
+    )
     if single.passband_worst:
         text += f", and at worst {ripple_db(single.passband_worst)} dB in the passband"
     rows = []
@@ -165,7 +176,8 @@ def _transition(result: Assessment, corrugation: Corrugation) -> Section:
         "One transition",
         [
             Text(
-                f"{text}. The verdict judges the whole part, with both. From the smooth line inwards:"
+                f"{text}. The verdict judges the whole part, with both. From the smooth line"
+                " inwards:"
             ),
             Table(headings, rows),
         ],
@@ -178,12 +190,19 @@ def _published(design: Corrugated, result: Assessment, edge: float) -> Section:
     matched, simulated = (
         result.figures[name].response.at(part.centre).size ** 2 for name in ("modematch", "openems")
     )
-    reflected = f"the part reflects {matched:.1%} of the power there by mode matching, and {simulated:.1%} in openEMS"
+    reflected = (
+        f"the part reflects {matched:.1%} of the power there by mode matching, and {simulated:.1%}"
+        " in openEMS"
+    )
     real = _wave_at(part.corrugation.slow, part.centre) if part.centre < edge else None
     outcome = (
-        f"At {spell_frequency(part.centre)} its slow line has v/c = {real[0]:.3f}, where {design.velocity:g} was asked for, and {reflected}."
+        f"At {spell_frequency(part.centre)} its slow line has v/c = {real[0]:.3f}, where"
+        f" {design.velocity:g} was asked for, and {reflected}."
         if real
-        else f"It does not work: its slow line stops passing at {spell_frequency(edge)}, below the design frequency of {spell_frequency(part.centre)}, and {reflected}."
+        else (
+            f"It does not work: its slow line stops passing at {spell_frequency(edge)}, below the"
+            f" design frequency of {spell_frequency(part.centre)}, and {reflected}."
+        )
     )
     rows = [
         [
@@ -198,9 +217,10 @@ def _published(design: Corrugated, result: Assessment, edge: float) -> Section:
     blocks: list[Block] = [
         Text(f"This part follows Biggs (1989) exactly. {outcome}"),
         Text(
-            "The procedure makes each cell half a slow wavelength long, which is the edge of a stop band and "
-            "not a quarter wave. Its formula for the teeth also has the slot's share of the period inverted. "
-            "The methods graded and stepped use many cells per wavelength, and the real cell's Bloch wave."
+            "The procedure makes each cell half a slow wavelength long, which is the edge of a stop"
+            " band and not a quarter wave. Its formula for the teeth also has the slot's share of"
+            " the period inverted. The methods graded and stepped use many cells per wavelength,"
+            " and the real cell's Bloch wave."
         ),
         Table(["Row", *_BIGGS_COLUMNS], rows),
     ]

@@ -50,8 +50,9 @@ def field_blocks(profile: Profile, field: FieldMap) -> list[Block]:
         else f"with the radius stretched, as the part is {aspect:.0f} times as long as it is wide"
     )
     text = (
-        f"The section {scale_note}, with the peak electric field at {spell_frequency(field.frequency)} "
-        "for 1 W into port 1, which is on the left. The field is from one mesh and is for viewing only."
+        f"The section {scale_note}, with the peak electric field at"
+        f" {spell_frequency(field.frequency)} for 1 W into port 1, which is on the left. The field"
+        " is from one mesh and is for viewing only."
     )
     return [Text(text), Plot("Cross-section with the electric field", traces, shape)]
 

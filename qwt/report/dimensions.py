@@ -141,9 +141,11 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
     stream = io.StringIO()
     csv.writer(stream).writerows(
         [
-            f"'{cell}"
-            if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@"))
-            else cell
+            (
+                f"'{cell}"
+                if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@"))
+                else cell
+            )
             for cell in row
         ]
         for row in rows

@@ -48,8 +48,9 @@ def divider_extras(
     )
     views: list[Block] = [
         Text(
-            f"Both to scale, with the peak electric field at {spell_frequency(fields['top'].frequency)} for 1 W from the "
-            "central coax into the junction. The field is from one mesh and is for viewing only."
+            "Both to scale, with the peak electric field at"
+            f" {spell_frequency(fields['top'].frequency)} for 1 W from the central coax into the"
+            " junction. The field is from one mesh and is for viewing only."
         ),
         top_view(junction, fields["top"]),
         section_view(junction, result.part.profile, fields["bend"], fields["sector"]),
@@ -61,7 +62,8 @@ def divider_extras(
         else f"a {match.sections}-section {str(match.response).capitalize()} match"
     )
     return Extras(
-        f"{design.ways}-way conical divider with a {design.bend} bend and {kind}{', compensated' * design.compensate}",
+        f"{design.ways}-way conical divider with a {design.bend} bend and"
+        f" {kind}{', compensated' * design.compensate}",
         [trace],
         [
             _outputs(design, result, scale),
@@ -103,9 +105,10 @@ def _outputs(design: Divider, result: Assessment, scale: Scale) -> Section:
     ]
     bare = result.solutions["junction"]
     text = (
-        "Port 2 is all outputs in phase, each in its own line. Isolation between the outputs is not computed. "
-        "The ideal result is a circuit model: lines, the back-short's stub and the posts' inductance. "
-        f"The junction was solved by itself, to {small(bare.error_estimate)}, and joined to the match."
+        "Port 2 is all outputs in phase, each in its own line. Isolation between the outputs is"
+        " not computed. The ideal result is a circuit model: lines, the back-short's stub and the"
+        f" posts' inductance. The junction was solved by itself, to {small(bare.error_estimate)},"
+        " and joined to the match."
     )
     headings = ["", *(f"{level(each)} bandwidth ({scale.name})" for each in DIVIDER_LEVELS)]
     return Section(
@@ -142,7 +145,10 @@ def _dimensions(design: Divider, result: Assessment) -> Section:
             "tuned" if design.compensate else origins.get(lead, "yours"),
         ],
     ]
-    text = "The defaults reconstruct the divider in López Ibáñez's thesis (2015), so some are assumed or fitted."
+    text = (
+        "The defaults reconstruct the divider in López Ibáñez's thesis (2015), so some are assumed"
+        " or fitted."
+    )
     return Section(
         "Dimensions of the junction", [Text(text), Table(["Key", "Value", "Origin"], rows)]
     )

@@ -32,8 +32,8 @@ def _requirement(result: Assessment) -> str:
         return ""
     does = {PASS: "meets", FAIL: "misses"}.get(result.verdict or "", "is too close to call against")
     return (
-        f"The real part {does} {design.return_loss:g} dB of return loss from {spell_band(design.passband)}: "
-        f"its worst S11 there is {_at(figures.passband_worst)}."
+        f"The real part {does} {design.return_loss:g} dB of return loss from"
+        f" {spell_band(design.passband)}: its worst S11 there is {_at(figures.passband_worst)}."
     )
 
 
@@ -66,5 +66,8 @@ def _bandwidth(result: Assessment, scale: Scale) -> str:
             breaks, f"{breaks} times, at worst with"
         )
         unbroken = scale.bandwidth(figures, unbroken=True).replace("≥", "at least")
-        sentence += f", but breaks it {times} {_at(reading.worst_ripple)}; the widest unbroken stretch is {unbroken} {scale.name}"
+        sentence += (
+            f", but breaks it {times} {_at(reading.worst_ripple)}; the widest unbroken stretch is"
+            f" {unbroken} {scale.name}"
+        )
     return sentence + "."

@@ -17,6 +17,7 @@ from qwt.report.dimensions import csv_text
 from qwt.report.numbers import NOTHING, Scale, level, signed, small, with_error
 from qwt.report.render import render
 from qwt.report.study import Point, study_plots
+from qwt.solvers.names import SOLVERS
 
 _CURVE_POINTS = 100_000  # on the whole page, so that it stays light at hundreds of designs
 _FIGURES = (
@@ -81,7 +82,10 @@ def _overview(listings: list[Listing]) -> str:
     text = f"{len(summaries)} of {len(listings)} design{'s' * (len(listings) != 1)} computed."
     verdicts = [summary["verdict"] for summary in summaries if summary["verdict"]]
     if verdicts:
-        text += f" Of the {len(verdicts)} with a requirement, {verdicts.count('pass')} pass{'es' * (verdicts.count('pass') == 1)} in openEMS."
+        text += (
+            f" Of the {len(verdicts)} with a requirement, {verdicts.count('pass')}"
+            f" pass{'es' * (verdicts.count('pass') == 1)} in openEMS."
+        )
     changes = [
         change
         for summary in summaries
@@ -178,17 +182,14 @@ def _study_points(done: list[Listing]) -> dict[str, list[Point]]:
 
 
 def _csv(listings: list[Listing], keys: list[str]) -> str:
-    solvers, top_level = (
-        ("ideal", "openems", "modematch"),
-        ("threshold_db", "length_m", "insertion_loss_db", "peak_power_w", "yield"),
-    )
+    top_level = ("threshold_db", "length_m", "insertion_loss_db", "peak_power_w", "yield")
     headings = [
         "name",
         "status",
         "kind",
         "verdict",
         *keys,
-        *(f"{solver}_{figure}" for solver in solvers for figure in _FIGURES),
+        *(f"{solver}_{figure}" for solver in SOLVERS for figure in _FIGURES),
         *top_level,
         "warnings",
         "error",
@@ -205,7 +206,7 @@ def _csv(listings: list[Listing], keys: list[str]) -> str:
                 *(each.varied.get(key) for key in keys),
                 *(
                     summary.get("solvers", {}).get(solver, {}).get(figure)
-                    for solver in solvers
+                    for solver in SOLVERS
                     for figure in _FIGURES
                 ),
                 *(summary.get(key) for key in top_level),

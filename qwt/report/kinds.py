@@ -50,8 +50,8 @@ def _transformer(design: Transformer, result: Assessment, scale: Scale) -> Extra
     )
     method = "exact synthesis" if design.method == "exact" else "small reflections"
     return Extras(
-        f"{design.sections}-section {response} transformer {_ends(design)} at {spell_frequency(part.centre)}, "
-        f"by {method}{', compensated' * design.compensate}",
+        f"{design.sections}-section {response} transformer {_ends(design)} at"
+        f" {spell_frequency(part.centre)}, by {method}{', compensated' * design.compensate}",
         [_formula(result, scale, np.abs(echoes @ steps), "Small reflections")],
     )
 
@@ -60,7 +60,8 @@ def _taper(design: Taper, result: Assessment, scale: Scale) -> Extras:
     part = result.part
     formula = design.model_copy(update={"length": (part.untuned or part.profile).length})
     return Extras(
-        f"{design.shape.capitalize()} taper {_ends(design)}, {part.profile.length * 1e3:.4g} mm long{', compensated' * design.compensate}",
+        f"{design.shape.capitalize()} taper {_ends(design)}, {part.profile.length * 1e3:.4g} mm"
+        f" long{', compensated' * design.compensate}",
         [
             _formula(
                 result,

@@ -34,7 +34,10 @@ def dimensions_section(profile: Profile, subject: str) -> Section:
 
 def tuning_section(result: Assessment, before: Profile) -> Section:
     after, figures = result.part.profile, result.figures
-    text = "Dimensions were tuned by mode matching, and the result verified in openEMS. The ideal lines above are those of the tuned part. "
+    text = (
+        "Dimensions were tuned by mode matching, and the result verified in openEMS. The ideal"
+        " lines above are those of the tuned part. "
+    )
     if figures["openems"].passband_worst:
         was, now = (ripple_db(figures[name].passband_worst) for name in ("untuned", "openems"))
         text += f"The worst S11 in the passband was {was} dB before and is {now} dB after. "
@@ -82,15 +85,24 @@ def yield_section(result: Assessment, made: Yield, scale: Scale) -> Section:
     if not design.passband:
         text = f"{within}, S11 spreads as shown. A yield needs a passband and a return_loss. "
     else:
-        text = f"{within}, {made.share:.1%} of parts meet the requirement (95% confidence: {made.interval[0]:.1%} to {made.interval[1]:.1%}). "
+        text = (
+            f"{within}, {made.share:.1%} of parts meet the requirement (95% confidence:"
+            f" {made.interval[0]:.1%} to {made.interval[1]:.1%}). "
+        )
         if made.tolerance_for_target is None:
             text += f"No tolerance gives {TARGET_YIELD:.0%}, since the nominal part fails. "
         else:
-            text += f"A tolerance of ±{float(f'{made.tolerance_for_target * 1e3:.2g}'):g} mm gives {TARGET_YIELD:.0%}. "
+            text += (
+                f"A tolerance of ±{float(f'{made.tolerance_for_target * 1e3:.2g}'):g} mm gives"
+                f" {TARGET_YIELD:.0%}. "
+            )
     method = (
         "mode matching"
         if made.model_error is None
-        else f"a model that missed mode matching by at most {small(made.model_error)} on the samples checked"
+        else (
+            f"a model that missed mode matching by at most {small(made.model_error)} on the samples"
+            " checked"
+        )
     )
     text += f"That is from {made.samples} seeded samples on {method}; the port lines stay nominal."
 
@@ -142,15 +154,17 @@ def ratings_section(result: Assessment, ratings: Ratings, scale: Scale) -> Secti
         "Loss and peak power",
         [
             Text(
-                f"In smooth {metal} ({ratings.conductivity / 1e6:.3g} MS/m), with a loss tangent of {part.design.loss_tangent:g}, "
-                f"the part dissipates {ratings.insertion_loss_db:.2g} dB at {spell_frequency(part.centre)}. "
-                "This is a perturbation estimate on ideal lines, without the steps' faces or roughness; "
-                "the full-wave runs are lossless."
+                f"In smooth {metal} ({ratings.conductivity / 1e6:.3g} MS/m), with a loss tangent of"
+                f" {part.design.loss_tangent:g}, the part dissipates"
+                f" {ratings.insertion_loss_db:.2g} dB at {spell_frequency(part.centre)}. This is a"
+                " perturbation estimate on ideal lines, without the steps' faces or roughness; the"
+                " full-wave runs are lossless."
             ),
             Text(
-                f"Air breaks down (3 MV/m) at {watts(ratings.peak_power)} into port 1 at {spell_frequency(ratings.weakest_frequency)}, "
-                f"first on the inner conductor {_place(part.profile, ratings.weakest_segment)}. "
-                "Sharp corners lower this, as do altitude and a mismatched load."
+                f"Air breaks down (3 MV/m) at {watts(ratings.peak_power)} into port 1 at"
+                f" {spell_frequency(ratings.weakest_frequency)}, first on the inner conductor"
+                f" {_place(part.profile, ratings.weakest_segment)}. Sharp corners lower this, as do"
+                " altitude and a mismatched load."
             ),
             Plot(
                 "Loss",

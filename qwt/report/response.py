@@ -13,6 +13,7 @@ from qwt.report.blocks import Block, Plot, Section, Table, Text
 from qwt.report.headline import centre_shift
 from qwt.report.numbers import NOTHING, Scale, level, ripple_db, small
 from qwt.report.plots import PENS, Json, Pen
+from qwt.solvers.names import SOLVERS
 from qwt.solvers.solution import largest
 
 _MOST_POINTS = 4000  # of one user's file in one plot
@@ -36,7 +37,7 @@ def reflection_axis(lowest_db: float) -> Json:
 
 def _curves(result: Assessment, ports: int = 1) -> Iterator[tuple[Pen, Reals, Complexes]]:
     """Every solver, then every file that has at least this many ports."""
-    for name in ("ideal", "openems", "modematch"):
+    for name in SOLVERS:
         if solution := result.solutions.get(name):
             yield PENS[name], solution.frequencies, solution.s
     for number, (file, _) in enumerate(result.measured):
@@ -113,15 +114,19 @@ def _explanation(result: Assessment, scale: Scale) -> Text:
     solutions = result.solutions
     real = solutions["openems"]
     text = (
-        f"Bandwidth runs between the outermost crossings of {level(result.part.design.threshold)}, "
-        "marked by the upright dotted lines; unbroken is the widest stretch that stays below it. "
-        f"Complex S11 from openEMS differs from the ideal by up to {largest(real.s11 - solutions['ideal'].s11):.3f}"
+        f"Bandwidth runs between the outermost crossings of {level(result.part.design.threshold)},"
+        " marked by the upright dotted lines; unbroken is the widest stretch that stays below it."
+        " Complex S11 from openEMS differs from the ideal by up to"
+        f" {largest(real.s11 - solutions['ideal'].s11):.3f}"
     )
     if matched := solutions.get("modematch"):
         text += f", and from mode matching by up to {small(largest(real.s11 - matched.s11))}"
     if (shift := centre_shift(result)) is not None:
         amount = scale.number(abs(shift), result.figures["openems"].bandwidth_error / 2)
-        text += f". The centre of the band lies {amount} {scale.name} {'above' if shift > 0 else 'below'} the ideal one"
+        text += (
+            f". The centre of the band lies {amount} {scale.name}"
+            f" {'above' if shift > 0 else 'below'} the ideal one"
+        )
     return Text(text + ".")
 
 
@@ -141,7 +146,8 @@ def parameters_section(result: Assessment, scale: Scale) -> Section:
     first, second = (f"{z:.4g} Ω" for z in real.port_impedances)
     blocks: list[Block] = [
         Text(
-            f"Port 1 is referred to {first} and port 2 to {second}, at the planes where those lines meet the part."
+            f"Port 1 is referred to {first} and port 2 to {second}, at the planes where those lines"
+            " meet the part."
         ),
         Plot(
             "S21",

@@ -8,7 +8,7 @@ from itertools import cycle
 from typing import Any
 
 from qwt.report import plots
-from qwt.report.blocks import Block, Plot, Section
+from qwt.report.blocks import Plot, Section
 from qwt.report.numbers import Scale
 from qwt.report.plots import Json
 
@@ -24,7 +24,7 @@ class Point:
 def study_plots(studies: dict[str, list[Point]], scale: Scale) -> list[Section]:
     sections = []
     for study, points in studies.items():
-        blocks: list[Block] = []
+        blocks: list[Plot] = []
         for key in points[0].varied:
             if len({point.varied[key] for point in points}) > 1:
                 blocks += [
@@ -37,8 +37,13 @@ def study_plots(studies: dict[str, list[Point]], scale: Scale) -> list[Section]:
                     ),
                     _plot(points, key, "worst_ripple_db", "Worst ripple (dB)", 1),
                 ]
+        blocks = [
+            plot
+            for plot in blocks
+            if any(y is not None for trace in plot.traces for y in trace["y"])
+        ]
         if blocks:
-            sections.append(Section(f"{study}: openEMS against the varied keys", blocks))
+            sections.append(Section(f"{study}: openEMS against the varied keys", [*blocks]))
     return sections
 
 

@@ -8,12 +8,12 @@ from qwt.geometry.profile import Profile
 from qwt.report.corrugated import slow_line_record
 from qwt.report.divider import DIVIDER_LEVELS
 from qwt.report.headline import bandwidth_change, centre_shift
+from qwt.solvers.names import SOLVERS
 from qwt.solvers.solution import largest
 from qwt.spec.divider import Divider
 from qwt.spec.files import design_keys
 
 FORMAT = 1
-SOLVERS = ("ideal", "openems", "modematch")
 
 
 def segment_records(profile: Profile) -> list[dict[str, float]]:

@@ -27,7 +27,10 @@ def print_part(name: str, part: Part) -> None:
     scale = Scale.up_to(part.frequencies[-1])
     for solver, solution in preview(part).items():
         figures = figures_of(solution, part.design)
-        text = f"{PENS[solver].label}: {level(part.design.threshold)} bandwidth {scale.bandwidth(figures)} {scale.name}"
+        text = (
+            f"{PENS[solver].label}: {level(part.design.threshold)} bandwidth"
+            f" {scale.bandwidth(figures)} {scale.name}"
+        )
         if len(figures.reading.stretches) > 1:
             text += f", unbroken {scale.bandwidth(figures, unbroken=True)} {scale.name}"
         if figures.passband_worst:

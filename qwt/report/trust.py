@@ -20,9 +20,10 @@ def convergence_section(result: Assessment) -> Section:
     checks = ", ".join(_CHECKS[name].format(small(value)) for name, value in real.checks if value)
     passive = " The result is passive." * (not dict(real.checks).get("passivity_excess"))
     text = (
-        f"openEMS ran on {len(real.refinements)} meshes, and its results were extrapolated to cells of no size. "
-        f"The error of S11 is estimated at {small(real.error_estimate)}, {'within' if real.converged else 'above'} "
-        f"the accuracy of {small(accuracy)}. On the finest mesh {checks}.{passive}"
+        f"openEMS ran on {len(real.refinements)} meshes, and its results were extrapolated to cells"
+        f" of no size. The error of S11 is estimated at {small(real.error_estimate)},"
+        f" {'within' if real.converged else 'above'} the accuracy of {small(accuracy)}. On the"
+        f" finest mesh {checks}.{passive}"
     )
     rows, traces = [], []
     for name in ("openems", "modematch"):

@@ -1,4 +1,4 @@
-"""A circuit model of a divider's junction: ideal lines, a shorted stub and the posts' inductance."""
+"""A circuit model of a divider's junction: lines, a shorted stub and the posts' inductance."""
 
 from math import log, pi, sqrt
 

@@ -98,7 +98,10 @@ def joined(part: Part, match: Solution, junction: Solution) -> Solution:
     warnings = junction.warnings
     if not converged and not warnings:
         warnings = (
-            f"The match magnifies the junction's error to {estimate:.1e}, above the accuracy asked for. Ask for a smaller accuracy to refine the junction.",
+            (
+                f"The match magnifies the junction's error to {estimate:.1e}, above the accuracy"
+                " asked for. Ask for a smaller accuracy to refine the junction."
+            ),
         )
     return replace(
         junction,

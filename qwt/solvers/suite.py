@@ -51,7 +51,8 @@ def solve_modematch(part: Part, share: float = 0.1) -> Solution:
     """To this share of the accuracy asked of openEMS, so that it can serve as the check."""
     if isinstance(part.design, Divider):
         raise DesignError(
-            "Mode matching needs a body of revolution, which a divider is not. Use openems or ideal."
+            "Mode matching needs a body of revolution, which a divider is not. Use openems or"
+            " ideal."
         )
     accuracy = max(share, 0.3 * part.profile.smooth) * part.design.accuracy  # slices are costly
     return modematch.solve(part.profile, part.frequencies, max(accuracy, 1e-5))

@@ -20,7 +20,7 @@ from qwt.spec.fields import (
 
 
 class Corrugated(Design):
-    """A transition into a slow-wave line with slots in its outer conductor, verified back to back."""
+    """A transition into a slow-wave line with a slotted outer conductor, verified back to back."""
 
     kind: str = "corrugated"
     accuracy: Accuracy = accuracy_field(0.01)
@@ -41,11 +41,16 @@ class Corrugated(Design):
     slot_width: Length | None = Field(None, description="By default half of `period`.")
     response: Response | None = Field(
         None,
-        description="For `stepped` and `published`; by default `chebyshev` if its ripple or ratio is given.",
+        description=(
+            "For `stepped` and `published`; by default `chebyshev` if its ripple or ratio is given."
+        ),
     )
     sections: Annotated[int, count(0, limits.SECTIONS)] | None = Field(
         None,
-        description="For `stepped` (by default the fewest that meet `passband`) and `published` (Biggs's steps less one).",
+        description=(
+            "For `stepped` (by default the fewest that meet `passband`) and `published` (Biggs's"
+            " steps less one)."
+        ),
     )
     bandwidth_ratio: Annotated[float, quantity(units.NUMBER, "1.0001", "100")] | None = Field(
         None,

@@ -49,7 +49,10 @@ class Output(Keys):
         if pin and bore and pin >= bore:
             yield (
                 "pin_radius",
-                f"pin_radius of {_mm(pin)} fills the output's outer_radius of {_mm(bore)}. Make it smaller.",
+                (
+                    f"pin_radius of {_mm(pin)} fills the output's outer_radius of {_mm(bore)}. Make"
+                    " it smaller."
+                ),
             )
         elif pin and bore and groove and given["groove_length"] and not pin <= groove <= bore:
             yield (
@@ -195,24 +198,34 @@ def _geometry_conflicts(given: Given) -> Conflicts:
     if post >= 2 * bore:
         yield (
             "post_diameter",
-            f"post_diameter of {_mm(post)} shorts the output, whose bore is {_mm(2 * bore)} wide. Make it smaller.",
+            (
+                f"post_diameter of {_mm(post)} shorts the output, whose bore is {_mm(2 * bore)}"
+                " wide. Make it smaller."
+            ),
         )
     if post < 2 * output.pin_radius:
         yield (
             "post_diameter",
-            f"post_diameter of {_mm(post)} is thinner than the pin. Make it at least {_mm(2 * output.pin_radius)}.",
+            (
+                f"post_diameter of {_mm(post)} is thinner than the pin. Make it at least"
+                f" {_mm(2 * output.pin_radius)}."
+            ),
         )
     if given["back_short"] <= bore:
         yield (
             "back_short",
-            f"back_short of {_mm(given['back_short'])} cuts through the outputs. Make it more than their outer_radius of {_mm(bore)}.",
+            (
+                f"back_short of {_mm(given['back_short'])} cuts through the outputs. Make it more"
+                f" than their outer_radius of {_mm(bore)}."
+            ),
         )
     if circle * sin(pi / given["ways"]) <= bore:
         yield (
             "ways",
             (
-                f"ways is {given['ways']}, and that many outputs overlap on a pin_circle_radius of {_mm(circle)}. "
-                f"Use fewer, or more than {1e3 * bore / sin(pi / given['ways']):.4g} mm."
+                f"ways is {given['ways']}, and that many outputs overlap on a pin_circle_radius of"
+                f" {_mm(circle)}. Use fewer, or more than"
+                f" {1e3 * bore / sin(pi / given['ways']):.4g} mm."
             ),
         )
     least = given["outer_radius"] + given["bend_radius"] + _CLEAR_GAPS * gap + bore
@@ -220,7 +233,8 @@ def _geometry_conflicts(given: Given) -> Conflicts:
         yield (
             "pin_circle_radius",
             (
-                f"pin_circle_radius of {_mm(circle)} leaves no conical line between the bend and the outputs. "
-                f"Make it at least {1e3 * least:.4g} mm, or narrow the central coax's gap."
+                f"pin_circle_radius of {_mm(circle)} leaves no conical line between the bend and"
+                f" the outputs. Make it at least {1e3 * least:.4g} mm, or narrow the central coax's"
+                " gap."
             ),
         )

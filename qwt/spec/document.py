@@ -141,7 +141,10 @@ class _Builder:
         if depth > limits.NESTING:
             raise UnreadableError(line, _TOO_DEEP)
         if self._count > limits.VALUES:
-            message = f"with its aliases written out, the file passes the limit of {limits.VALUES:,} values."
+            message = (
+                f"with its aliases written out, the file passes the limit of {limits.VALUES:,}"
+                " values."
+            )
             raise UnreadableError(line, message)
 
     def _children(self, depth: int) -> Iterator[Node]:

@@ -13,7 +13,9 @@ from qwt.spec.document import key_name
 from qwt.spec.units import Dimension
 
 _SPELLINGS = {
-    "chebyshev": "chebychev|chebysheff|tchebyshev|tchebycheff|tschebyscheff|equal_ripple|equiripple",
+    "chebyshev": (
+        "chebychev|chebysheff|tchebyshev|tchebycheff|tschebyscheff|equal_ripple|equiripple"
+    ),
     "binomial": "maximally_flat|butterworth",
     "small-reflection": "small_reflections",
     "aluminium": "aluminum|al",
@@ -121,7 +123,8 @@ def _read_band(value: object) -> tuple[float, float]:
     low, high = (0.0 if edge == "0" else _band_edge(edge) for edge in value)
     if high < max(low * 1.0001, 1e3):
         raise ValueError(
-            f"runs from {value[0]} to {value[1]}. Give the lower frequency first, and a higher one after it."
+            f"runs from {value[0]} to {value[1]}. Give the lower frequency first, and a higher one"
+            " after it."
         )
     return low, high
 

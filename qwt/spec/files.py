@@ -64,6 +64,11 @@ def load_design(path: Path) -> Design:
     return _valid(entries[0])
 
 
+def load_designs(path: Path) -> dict[str, Design]:
+    """Every design of a file, by name."""
+    return {entry.name: _valid(entry) for entry in read_entries(path)}
+
+
 def design_from(keys: dict[str, Any]) -> Design:
     """A design from a design file's keys as Python values, with units in strings."""
     if "vary" in keys:
@@ -123,9 +128,11 @@ def _anchored(design: Design, path: Path) -> Design:
 def _report(path: Path, problems: list[Problem]) -> str:
     ordered = sorted(set(problems), key=lambda problem: (problem.line or 1e9, problem.message))
     lines = [
-        f"{path}, line {problem.line}: {problem.message}"
-        if problem.line
-        else f"{path}: {problem.message}"
+        (
+            f"{path}, line {problem.line}: {problem.message}"
+            if problem.line
+            else f"{path}: {problem.message}"
+        )
         for problem in ordered[:_PROBLEMS_SHOWN]
     ]
     if len(ordered) > _PROBLEMS_SHOWN:

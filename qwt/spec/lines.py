@@ -47,12 +47,18 @@ class Match(Materials, Design):
         if "outer_radius" in given and "inner_radius" in given:
             yield (
                 "inner_radius",
-                "outer_radius and inner_radius are both given, but only one conductor can stay fixed. Keep one.",
+                (
+                    "outer_radius and inner_radius are both given, but only one conductor can stay"
+                    " fixed. Keep one."
+                ),
             )
         if "outer_radius" not in given and "inner_radius" not in given:
             yield (
                 "",
-                'outer_radius or inner_radius is missing. Give the conductor that stays fixed, as in "outer_radius: 3.5 mm".',
+                (
+                    "outer_radius or inner_radius is missing. Give the conductor that stays fixed,"
+                    ' as in "outer_radius: 3.5 mm".'
+                ),
             )
 
 
@@ -176,5 +182,8 @@ def _shorted_rows(rows: tuple[Row | None, ...]) -> Conflicts:
         ):
             yield (
                 f"segments.{index}",
-                f"the conductors touch where rows {index} and {index + 1} of segments meet. Put a row between them whose gap overlaps both.",
+                (
+                    f"the conductors touch where rows {index} and {index + 1} of segments meet. Put"
+                    " a row between them whose gap overlaps both."
+                ),
             )

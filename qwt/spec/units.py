@@ -18,7 +18,7 @@ _QUANTITY = re.compile(
 
 @dataclass(frozen=True)
 class Dimension:
-    """`factors` maps spellings, in lower case and without spaces, to SI; "" allows a bare number."""
+    """`factors` maps lower-case spellings without spaces to SI; "" allows a bare number."""
 
     noun: str
     shown: tuple[str, ...]  # units to suggest; the first is the one written out

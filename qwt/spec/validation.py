@@ -20,9 +20,9 @@ _MOST_PROBLEMS = 200
 def validate(entries: dict[str, Node], problems: list[Problem]) -> Design | None:
     """The design, or None with its mistakes added to `problems`."""
     entries = dict(entries)
-    kind = entries.pop("kind", Node(None))
+    kind = entries.pop("kind", Node("transformer"))
     try:
-        model = KINDS[choose(bare(kind) or "transformer", tuple(KINDS))]
+        model = KINDS[choose(bare(kind) or "", tuple(KINDS))]
     except ValueError as error:
         problems.append(Problem(kind.line, f"kind {error}"))
         return None

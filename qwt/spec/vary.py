@@ -69,7 +69,7 @@ def label(value: Any) -> str:
 
 
 def _word(value: Any) -> str:
-    text = label(value).replace(" to ", "-").replace(" ", "")
+    text = label(value).replace(" to ", "-").replace(" ", "").removeprefix("-")
     safe = re.fullmatch(r"[\w.-]+", text) and len(text) <= _LONGEST_VALUE
     return text if safe else _digest(text)
 
@@ -89,7 +89,10 @@ def _value_lists(node: Node) -> dict[str, list[Node]]:
         lists[key] = values.value
     if (total := prod(map(len, lists.values()))) > limits.DESIGNS:
         count = f"{total:,}" if total < 1e15 else "far too many"
-        message = f"vary makes {count} designs, past the limit of {limits.DESIGNS:,} in a study. Split it."
+        message = (
+            f"vary makes {count} designs, past the limit of {limits.DESIGNS:,} in a study."
+            " Split it."
+        )
         raise UnreadableError(node.line, message)
     return lists
 

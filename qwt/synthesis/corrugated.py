@@ -48,8 +48,9 @@ def synthesise_corrugated(design: Corrugated, full_wave: FullWave) -> Part:
         edge = full_wave.band_edge(slow)
         if top >= edge:
             raise DesignError(
-                f"passband reaches {spell_frequency(top)}, into the slow line's stop band, whose edge is at "
-                f"{spell_frequency(edge)}. End passband below that, or raise frequency or velocity."
+                f"passband reaches {spell_frequency(top)}, into the slow line's stop band, whose"
+                f" edge is at {spell_frequency(edge)}. End passband below that, or raise frequency"
+                " or velocity."
             )
         family = Family(slow, design.slow_cells, design.frequency, full_wave)
         design, corrugation, worst = (_graded if design.method == "graded" else _stepped)(
@@ -60,7 +61,8 @@ def synthesise_corrugated(design: Corrugated, full_wave: FullWave) -> Part:
     profile = corrugation.profile
     if len(profile.segments) > limits.SEGMENTS:
         raise DesignError(
-            f"period makes {len(profile.segments):,} segments, past the limit of {limits.SEGMENTS:,}. Lengthen it."
+            f"period makes {len(profile.segments):,} segments, past the limit of"
+            f" {limits.SEGMENTS:,}. Lengthen it."
         )
     span = design.span or _span(design, top, edge)
     design = design.model_copy(update={"span": span})
@@ -142,8 +144,8 @@ def _graded(
         if single <= 0.6 * goal and (worst := _worst(corrugation, frequencies, full_wave)) <= goal:
             return design, corrugation, worst
     raise DesignError(
-        f"passband cannot be met by a graded transition of up to {len(corrugation.transition)} cells; about "
-        f"{-20 * np.log10(best):.0f} dB can. Lower return_loss, or narrow passband."
+        f"passband cannot be met by a graded transition of up to {len(corrugation.transition)}"
+        f" cells; about {-20 * np.log10(best):.0f} dB can. Lower return_loss, or narrow passband."
     )
 
 
@@ -177,6 +179,12 @@ def _edge_warnings(top: float, span: Band, edge: float) -> Iterator[str]:
     if top >= edge:
         yield f"{place}, so {spell_frequency(top)} lies in its stop band and is reflected."
     elif top > _NEAR_EDGE * edge:
-        yield f"{place}, only {edge / top - 1:.1%} above {spell_frequency(top)}. So near it, the response depends sharply on slot depth."
+        yield (
+            f"{place}, only {edge / top - 1:.1%} above {spell_frequency(top)}. So near it, the"
+            " response depends sharply on slot depth."
+        )
     if top < edge < span[1]:
-        yield f"The span reaches past the band edge at {spell_frequency(edge)}, where the line rings for long and openEMS converges poorly."
+        yield (
+            f"The span reaches past the band edge at {spell_frequency(edge)}, where the line rings"
+            " for long and openEMS converges poorly."
+        )

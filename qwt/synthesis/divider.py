@@ -63,7 +63,10 @@ def synthesise_divider(design: Divider, full_wave: FullWave, load: Load | None =
         return replace(
             part,
             warnings=(
-                "This is the match before tuning, which needs the junction from openEMS. Use qwt run.",
+                (
+                    "This is the match before tuning, which needs the junction from openEMS. Use"
+                    " qwt run."
+                ),
             ),
         )
     attempts = []

@@ -31,8 +31,10 @@ def shortfall(design: Design, worst: float, more: str) -> tuple[str, ...]:
     if worst <= design._reflection_limit:
         return ()
     return (
-        f"Tuning reached {-20 * np.log10(worst):.1f} dB over the passband and no more. Lower "
-        f"return_loss to that, narrow passband, or allow more {more}.",
+        (
+            f"Tuning reached {-20 * np.log10(worst):.1f} dB over the passband and no more. Lower "
+            f"return_loss to that, narrow passband, or allow more {more}."
+        ),
     )
 
 

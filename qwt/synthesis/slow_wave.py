@@ -28,8 +28,9 @@ def slow_cell(blank: Cell, velocity: float, frequency: float, full_wave: FullWav
     if wanted >= 0.95 * pi:
         longest = 0.5 * pi * blank.period / wanted
         raise DesignError(
-            f"period of {blank.period * 1e3:g} mm is about half a slow wavelength or more at {spell_frequency(frequency)}, "
-            f"where the line stops passing. Use a period below {longest * 1e3:.3g} mm."
+            f"period of {blank.period * 1e3:g} mm is about half a slow wavelength or more at"
+            f" {spell_frequency(frequency)}, where the line stops passing. Use a period below"
+            f" {longest * 1e3:.3g} mm."
         )
 
     def phase(depth: float) -> float:
@@ -44,7 +45,8 @@ def slow_cell(blank: Cell, velocity: float, frequency: float, full_wave: FullWav
             step /= 2
     if reached < 0.99 * wanted:
         raise DesignError(
-            f"velocity of {velocity:g} cannot be had from these slots. Widen slot_width, or shorten period."
+            f"velocity of {velocity:g} cannot be had from these slots. Widen slot_width, or shorten"
+            " period."
         )
     return replace(blank, depth=shallow)
 
@@ -97,7 +99,7 @@ class Family:
     def sections(
         self, count: int, ripple: float | None, frequencies: Reals, goal: float
     ) -> Corrugation:
-        """Quarter-wave sections of whole cells; depths are then trimmed to make up for the rounding."""
+        """Quarter-wave sections of whole cells, with depths trimmed to make up for the rounding."""
         impedances = stepped.section_impedances(
             float(np.exp(self._log_ratio)), count, ripple, exact=True
         )

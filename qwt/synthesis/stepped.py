@@ -73,7 +73,7 @@ def _chebyshev(order: int, x: Reals) -> Reals:
 
 
 def _peel(ratio: float, sections: int, ripple: float | None) -> Reals:
-    """Exact synthesis: S11 as a ratio of polynomials in the round-trip delay, peeled step by step."""
+    """Exact synthesis: S11 as a ratio of polynomials in the round trip, peeled step by step."""
     reflected, incident = _polynomials(ratio, sections, ripple)
     impedances = [1.0]
     for _ in range(sections // 2):

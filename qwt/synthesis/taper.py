@@ -80,8 +80,9 @@ def _shortest_length(design: Taper) -> float:
     )
     if phase * band_ratio > _LONGEST_PHASE:
         raise DesignError(
-            f"passband cannot be met by a {design.shape} taper under {_LONGEST_PHASE / (2 * pi):.0f} "
-            "wavelengths long. Raise its lower edge, lower return_loss, or choose klopfenstein."
+            f"passband cannot be met by a {design.shape} taper under"
+            f" {_LONGEST_PHASE / (2 * pi):.0f} wavelengths long. Raise its lower edge, lower"
+            " return_loss, or choose klopfenstein."
         )
     return rounded_up(phase / coax.wavenumber(low, design.permittivity), 4)
 

@@ -115,9 +115,11 @@ def _beyond_reach(design: Transformer) -> tuple[str, ...]:
     )
     remedy = f"It takes {enough} sections." if enough else f"Not even {limits.SECTIONS} would do."
     return (
-        f"With sections: {design.sections}, the requirement cannot be met even on ideal lines. The "
-        f"best is {-20 * log10(ripples[design.sections]):.1f} dB over the passband, or "
-        f"{design.return_loss:g} dB from {spell_band(widest)}. {remedy}",
+        (
+            f"With sections: {design.sections}, the requirement cannot be met even on ideal lines."
+            f" The best is {-20 * log10(ripples[design.sections]):.1f} dB over the passband, or"
+            f" {design.return_loss:g} dB from {spell_band(widest)}. {remedy}"
+        ),
     )
 
 

@@ -1,6 +1,7 @@
 """Runs one job for Snakemake: `python -m qwt.workflow RESULTS JOB TARGET [THREADS]`."""
 
 import logging
+import signal
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -26,6 +27,8 @@ def _start_logging(path: Path, label: str) -> None:
 
 
 def main(root: str, job: str, target: str, threads: str = "1") -> int:
+    # So that a cancelled job removes its scratch files.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     layout = Layout(Path(root))
     label = origin = target
     try:
@@ -37,12 +40,18 @@ def main(root: str, job: str, target: str, threads: str = "1") -> int:
     except QwtError as error:
         cause = str(error)
     except OSError as error:
-        cause = f"{error.filename or 'A file'} could not be used: {error.strerror or error}. Put that right, and run again."
+        cause = (
+            f"{error.filename or 'A file'} could not be used: {error.strerror or error}. Put that"
+            " right, and run again."
+        )
     except MemoryError:
         cause = "The job ran out of memory. Give it more, or allow a larger accuracy."
     except Exception as error:
         _log.debug("Unexpected error", exc_info=True)
-        cause = f"qwt itself failed ({error!r}). Please report this, with {layout.log(job, target).absolute()}."
+        cause = (
+            f"qwt itself failed ({error!r}). Please report this, with"
+            f" {layout.log(job, target).absolute()}."
+        )
     except KeyboardInterrupt:
         return 130
     else:

@@ -24,7 +24,8 @@ def examine() -> bool:
     for package in ("snakemake", "snakemake-executor-plugin-slurm", "numpy", "scipy", "scikit-rf"):
         print(f"{package}: {_installed(package) or 'missing; install qwt again'}")
     print(
-        f"build123d: {_installed('build123d') or 'not installed; for STEP solids, install the extra qwt[step]'}"
+        "build123d:"
+        f" {_installed('build123d') or 'not installed; the extra qwt[step] adds STEP solids'}"
     )
     try:
         print(f"openEMS bindings: {bindings.locate()['openEMS'].resolve().parent}")
@@ -50,10 +51,12 @@ def _self_check() -> bool:
     error = largest(simulation.solution.s - ideal.solve(profile, frequencies).s)
     outcome = "passed" if error <= _ALLOWED else "FAILED"
     print(
-        f"Self-check {outcome}: openEMS {simulation.version} is within {error:.1e} of theory on a PTFE bead, in {perf_counter() - started:.1f} s."
+        f"Self-check {outcome}: openEMS {simulation.version} is within {error:.1e} of theory on a"
+        f" PTFE bead, in {perf_counter() - started:.1f} s."
     )
     if error > _ALLOWED:
         print(
-            f"Problem: the error should be below {_ALLOWED:.0e}. Do not trust this openEMS; install 0.0.35 or 0.0.36."
+            f"Problem: the error should be below {_ALLOWED:.0e}. Do not trust this openEMS; install"
+            " 0.0.35 or 0.0.36."
         )
     return error <= _ALLOWED

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from qwt import __version__, atomic
 from qwt.errors import QwtError
+from qwt.solvers.names import SOLVERS
 from qwt.workflow.layout import ARCHIVE, JUNCTION, LOG, OPTIONAL, SOLIDS, Layout
 
 _log = logging.getLogger(__name__)
@@ -36,7 +37,7 @@ def simulate(layout: Layout, key: str, threads: int) -> None:
         else None
     )
     solved = solve_all(design_from(ticket["design"]), threads, shared)
-    for solver in ("ideal", "openems", "modematch", "junction"):
+    for solver in (*SOLVERS, "junction"):
         if solver in solved.solutions:
             write_touchstone(folder, solver, solved.solutions[solver])
     for model, xml in solved.simulation.models.items():
@@ -119,6 +120,4 @@ def index(layout: Layout, *_: object) -> None:
 
 
 def refuse(*_: object) -> None:
-    raise QwtError(
-        "Some designs are not valid. Their mistakes are listed at the top, and in the index."
-    )
+    raise QwtError("Some designs were refused. The causes are listed at the top, and in the index.")

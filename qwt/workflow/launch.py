@@ -5,10 +5,11 @@ import os
 import subprocess
 import sys
 import tempfile
+from contextlib import chdir, closing
 from pathlib import Path
 
 from qwt.errors import QwtError
-from qwt.workflow.study import design_files
+from qwt.workflow.study import gather
 
 
 def workflow_folder() -> Path:
@@ -21,13 +22,18 @@ def launch(
     places: list[Path], out: Path, cores: int | None, profile: str | None, extra: list[str]
 ) -> int:
     """Returns Snakemake's exit status."""
-    design_files(places)
+    entries = gather(places)
     try:
         out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise QwtError(
             f"{out}: cannot be made a folder ({error.strerror}). Choose another --out."
         ) from None
+    designs = [os.path.abspath(place) for place in places]
+    if (len(entries) == 1 or not any(entry.design for entry in entries)) and _all_refused(
+        designs, out
+    ):
+        return 1
     home = workflow_folder()
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(home / "Snakefile")]
     command += ["--workflow-profile", str(home / "profiles" / "default")]
@@ -37,7 +43,7 @@ def launch(
         command += ["--cores", str(cores or "all")]
     # A cluster job reads the configuration again, so it lies beside the results.
     with tempfile.NamedTemporaryFile("w", dir=out, prefix=".run-", suffix=".json") as config:
-        json.dump({"designs": [os.path.abspath(place) for place in places], "results": "."}, config)
+        json.dump({"designs": designs, "results": "."}, config)
         config.flush()
         process = subprocess.Popen(
             [*command, "--configfile", os.path.abspath(config.name), "--directory", ".", *extra],
@@ -48,6 +54,19 @@ def launch(
                 return process.wait()
             except KeyboardInterrupt:  # Snakemake got it too, and is cancelling its jobs
                 continue
+
+
+def _all_refused(designs: list[str], out: Path) -> bool:
+    """With nothing to run, say why at once and update the index, without waiting for Snakemake."""
+    from qwt.workflow.session import Session
+
+    with chdir(out), closing(Session({"results": "."})) as session:
+        session.prepare(designs)
+        if session.plan.simulation_of:
+            return False
+        session.announce(dry_run=False)
+        session.fail()
+    return True
 
 
 def _find_profile(profile: str) -> str:

@@ -55,11 +55,14 @@ def _cause(layout: Layout, row: dict[str, Any]) -> str:
     for job, target in jobs:
         with suppress(OSError):
             return layout.failure(job, target).read_text()
-    return "Its job was killed or never ran, perhaps for lack of time, memory or disk space. Run again to resume."
+    return (
+        "Its job was killed or never ran, perhaps for lack of time, memory or disk space. Run again"
+        " to resume."
+    )
 
 
 def _set_aside(layout: Layout, name: str) -> None:
-    """Results of an earlier version of a design that now fails: kept, but not to be taken for its own."""
+    """Earlier results of a design that now fails are kept, but not where they pass for current."""
     folder, shelf = layout.design(name), layout.outdated(name)
     if not any((folder / file).exists() for file in REPORTED):
         return

@@ -4,7 +4,7 @@ import importlib.util
 import json
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -27,6 +27,10 @@ _START_UP = 1.0  # seconds that a job takes besides its simulation
 _STORED = {"simulate": ARCHIVE, "junction": JUNCTION}  # the file that shows a job is done
 
 
+class _RefusedError(Exception):
+    """A valid design that cannot be made or afforded, as planning has already found."""
+
+
 class Plan:
     """Reads the designs, and writes the ticket of every job whose orders have changed."""
 
@@ -38,17 +42,23 @@ class Plan:
         self._tickets: dict[tuple[str, str], dict[str, Any]] = {}
 
     def read(self, places: list[Path]) -> None:
-        self.entries = gather(places)
         listed = []
-        for entry in self.entries:
+        for entry in gather(places):
+            try:
+                jobs = self._add(entry, entry.design) if entry.design else {}
+            except _RefusedError as refusal:
+                entry, jobs = replace(entry, design=None, error=f"{entry.path}: {refusal}"), {}
+            self.entries.append(entry)
             varied = {key: label(value) for key, value in entry.varied.items()}
-            row = {
-                "name": entry.name,
-                "study": entry.path.stem,
-                "varied": varied,
-                "error": entry.error,
-            }
-            listed.append(row | (self._add(entry, entry.design) if entry.design else {}))
+            listed.append(
+                {
+                    "name": entry.name,
+                    "study": entry.path.stem,
+                    "varied": varied,
+                    "error": entry.error,
+                }
+                | jobs
+            )
         self._write("index", "all", {"designs": listed, "code": fingerprints.report_code()})
 
     @property
@@ -110,7 +120,7 @@ class Plan:
         return {"key": key, "folder": folder, "simulation": simulation, "junction": junction}
 
     def _folder(self, name: str) -> str:
-        """The design's folder as Snakemake may see it: a link, if it would read the name as a pattern."""
+        """The design's folder for Snakemake: a link, if it would read the name as a pattern."""
         if not PATTERN_MARKS & set(name):
             return name
         link = self.layout.design(f".link-{fingerprints.digest(name)}")
@@ -125,16 +135,25 @@ class Plan:
         """Designs that agree in all that a job depends on share one run of it. Returns its key."""
         key = fingerprints.digest(job, depends_on, fingerprints.simulation_code(), _openems())
         if (job, key) not in self._tickets:
-            self._write(job, key, orders | self._cost(job, key, estimate))
+            self._write(
+                job,
+                key,
+                orders | self._cost(job, key, estimate, orders["design"].get("compensate", False)),
+            )
         return key
 
-    def _cost(self, job: str, key: str, estimate: Callable[[], Cost]) -> dict[str, float]:
+    def _cost(
+        self, job: str, key: str, estimate: Callable[[], Cost], is_tuned: bool
+    ) -> dict[str, float]:
         with suppress(OSError, ValueError, KeyError):
             earlier = self.layout.read_ticket(job, key)
             return {"seconds": earlier["seconds"], "memory": earlier["memory"]}
         try:
             return asdict(estimate())
-        except Exception:  # the job will fail too, and say why, without stopping the others
+        except Exception as error:
+            # A tuned part is estimated untuned, so only its job can tell whether it fails too.
+            if isinstance(error, QwtError) and not is_tuned:
+                raise _RefusedError(error) from None
             return asdict(Cost(0.0, 0.0))
 
     def _write(self, job: str, target: str, ticket: dict[str, Any]) -> None:
@@ -147,7 +166,8 @@ class Plan:
             atomic.write_bytes(path, text)
         except OSError as error:
             raise QwtError(
-                f"{self.layout.root}: cannot be written ({error.strerror}). Free some space, or choose another folder."
+                f"{self.layout.root}: cannot be written ({error.strerror}). Free some space, or"
+                " choose another folder."
             ) from None
 
 

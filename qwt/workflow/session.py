@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import IO, Any
 
 import qwt
 from qwt.errors import QwtError
@@ -28,7 +28,7 @@ from qwt.workflow.plan import Plan
 class Session:
     """One start of Snakemake. Paths are strings, with `{name}` or `{key}` left for it to fill."""
 
-    def __init__(self, config: dict[str, Any], is_main_process: bool, dry_run: bool) -> None:
+    def __init__(self, config: dict[str, Any]) -> None:
         self.layout = Layout(Path(str(config["results"])))
         self.plan = Plan(self.layout)
         # Jobs run the very code that was fingerprinted, whatever else is installed.
@@ -37,33 +37,36 @@ class Session:
         self.command = (
             f"PYTHONPATH={package}${{PYTHONPATH:+:$PYTHONPATH}} {python} -P -m qwt.workflow {root}"
         )
-        if is_main_process:
-            designs = config["designs"]
-            self._prepare(
-                [
-                    Path(str(place))
-                    for place in (designs if isinstance(designs, list) else [designs])
-                ],
-                dry_run,
-            )
+        self._lock_file: IO[str] | None = None
 
-    def _prepare(self, places: list[Path], dry_run: bool) -> None:
+    def prepare(self, designs: object) -> None:
+        """Lock the results folder, and plan the run of these files or folders."""
+        places = designs if isinstance(designs, list) else [designs]
         try:
             if PATTERN_MARKS & set(str(self.layout.root)):
                 raise QwtError(
-                    f"{self.layout.root}: Snakemake reads {{}} and <> as patterns. Use qwt run for this folder."
+                    f"{self.layout.root}: Snakemake reads {{}} and <> as patterns. Use qwt run for"
+                    " this folder."
                 )
             self._lock()
-            self.plan.read(places)
+            self.plan.read([Path(str(place)) for place in places])
         except QwtError as error:
-            _stop(str(error))
-        for error_text in dict.fromkeys(entry.error for entry in self.plan.invalid):
-            print(error_text, file=sys.stderr)
+            print(error, file=sys.stderr)
+            raise SystemExit(1) from None
+
+    def announce(self, dry_run: bool) -> None:
+        """Every mistake and the cost, before anything is simulated."""
+        for error in dict.fromkeys(entry.error for entry in self.plan.invalid):
+            print(error, file=sys.stderr)
         if (forecast := self.plan.forecast()) or dry_run:
             print(
                 forecast or "Estimated cost: nothing, as every simulation is stored.",
                 file=sys.stderr,
             )
+
+    def close(self) -> None:
+        if self._lock_file:
+            self._lock_file.close()
 
     def _lock(self) -> None:
         """Unlike Snakemake's own lock, this one ends with the process, however that ends."""
@@ -80,7 +83,8 @@ class Session:
             # Other errors come from a file system without locks, where the run may as well go on.
             if error.errno in (errno.EAGAIN, errno.EACCES):
                 raise QwtError(
-                    f"Another run is writing to {self.layout.root.resolve()}. Wait for it, or choose another folder."
+                    f"Another run is writing to {self.layout.root.resolve()}. Wait for it, or"
+                    " choose another folder."
                 ) from None
 
     def result(self, file: str) -> str:
@@ -146,7 +150,7 @@ class Session:
         print(f"Results: {self.layout.index.absolute()}", file=sys.stderr)
 
     def fail(self) -> None:
-        """Some job failed, so the index rule may not have run: list what there is, and why not more."""
+        """After a failed job the index rule may not have run, so list what there is."""
         from qwt.workflow.listing import build_index
 
         with suppress(OSError):  # on a full disk the jobs have already said so
@@ -155,8 +159,3 @@ class Session:
                 f"{failed} of {len(self.plan.entries)} designs were not computed.", file=sys.stderr
             )
             self.succeed()
-
-
-def _stop(message: str) -> NoReturn:
-    print(message, file=sys.stderr)
-    raise SystemExit(1)

@@ -39,7 +39,8 @@ def gather(places: Iterable[Path]) -> list[Entry]:
     files = design_files(places)
     if len(files) > limits.DESIGNS or sum(map(count_designs, files)) > limits.DESIGNS:
         raise DesignError(
-            f"{files[0].parent}: the study passes the limit of {limits.DESIGNS:,} designs. Split it."
+            f"{files[0].parent}: the study passes the limit of {limits.DESIGNS:,} designs."
+            " Split it."
         )
     entries = [entry for path in files for entry in read_entries(path)]
     # Folders on macOS and Windows ignore case.
@@ -53,7 +54,10 @@ def gather(places: Iterable[Path]) -> list[Entry]:
 def _named(entry: Entry, number: int, uses: int) -> Entry:
     name = entry.name
     if uses > 1:
-        why = f'{uses} designs are named "{name}". Rename the file, or remove a repeated value from vary.'
+        why = (
+            f'{uses} designs are named "{name}". Rename the file, or remove a repeated value from'
+            " vary."
+        )
     elif name.casefold() in RESERVED_NAMES or name.startswith(".") or not name.isprintable():
         why = f"{name!r} cannot name a folder of results. Rename the file."
     else:

@@ -45,7 +45,8 @@ def data_rows(text):
 
 ROWS = "\n".join(data_rows(written()))
 HFSS = (
-    "!Data is not renormalized\n# GHZ S RI\n! Modal data exported\n! Port[1] = 1:1\n! Port[2] = 2:1\n"
+    "!Data is not renormalized\n# GHZ S RI\n! Modal data exported\n! Port[1] = 1:1\n! Port[2] ="
+    " 2:1\n"
     + "".join(
         f"{row}\n! Gamma         0 104.8 0 104.8\n! Port Impedance5 0 50 0\n\n"
         for row in data_rows(written(own=True))
@@ -53,13 +54,18 @@ HFSS = (
 )
 VARIANTS = {
     "hfss": HFSS,
-    "analyser": f"!Keysight PNA\n!Port 1 calibrated: 12-term\n!Gamma is in the next file\n#  GHz\tS  RI  R  50\n{ROWS.replace(' ', chr(9))}\n",
+    "analyser": (
+        "!Keysight PNA\n!Port 1 calibrated: 12-term\n!Gamma is in the next file\n#  GHz\tS  RI  R "
+        f" 50\n{ROWS.replace(' ', chr(9))}\n"
+    ),
     "options in any order": f"# r 50 ri ghz\n{ROWS}\n",
     "decimal commas": f"# GHz S RI R 50\n{ROWS.replace('.', ',')}\n",
     "noise block": f"# GHz S RI R 50\n{ROWS}\n6 1.2 0.3 40 0.2\n",
     "utf-16": f"! 23 °C\r\n# GHz S RI R 50\r\n{ROWS}".encode("utf-16"),
-    "information block": written(own=True).replace(
-        "[Network Data]", "[Begin Information]\nmade by us\n[End Information]\n[Network Data]"
+    "information block": (
+        written(own=True).replace(
+            "[Network Data]", "[Begin Information]\nmade by us\n[End Information]\n[Network Data]"
+        )
     ),
 }
 

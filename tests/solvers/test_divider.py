@@ -21,6 +21,7 @@ def test_the_junction_and_all_seven_matches(junction):
     bare = junction.solution
     error = error_against(bare, *reference_s11("divider_junction_fem", bend="concentric"))
     assert error <= min(0.02, bare.error_estimate)
+    assert np.abs((np.abs(bare.s[:, :, 0]) ** 2).sum(axis=1) - 1).max() < 0.01
     assert dict(bare.checks)["power_imbalance"] < 0.01
 
     studied = (

@@ -12,7 +12,8 @@ pytestmark = pytest.mark.system
 
 READ_STEP = """
 import json, sys, build123d
-solids = sorted(build123d.import_step(sys.argv[1]).solids(), key=lambda solid: solid.bounding_box().size.X)
+found = build123d.import_step(sys.argv[1]).solids()
+solids = sorted(found, key=lambda solid: solid.bounding_box().size.X)
 print(json.dumps([[solid.volume, *solid.bounding_box().size] for solid in solids]))
 """
 
@@ -46,10 +47,15 @@ def test_the_wheel_with_its_extra_writes_solids_of_the_table_s_size(tmp_path):
     tools = install(tmp_path, "--constraint", ROOT / "requirements.txt", f"{wheel}[step]")
     texts = {
         "inner": SMALL.replace("sections: 1", "sections: 3"),
-        "outer": SMALL.replace("sections: 1", "sections: 2").replace(
-            "outer_radius: 3.5", "inner_radius: 1"
+        "outer": (
+            SMALL.replace("sections: 1", "sections: 2").replace(
+                "outer_radius: 3.5", "inner_radius: 1"
+            )
         ),
-        "taper": "kind: taper\nsource: 20\nload: 50\nouter_radius: 3.5 mm\nlength: 20 mm\nreturn_loss: 25\nspan: [5 GHz, 12 GHz]\n",
+        "taper": (
+            "kind: taper\nsource: 20\nload: 50\nouter_radius: 3.5 mm\nlength: 20 mm\nreturn_loss:"
+            " 25\nspan: [5 GHz, 12 GHz]\n"
+        ),
     }
     for name, text in texts.items():
         (tmp_path / f"{name}.yaml").write_text(text)
@@ -66,7 +72,9 @@ def test_the_wheel_with_its_extra_writes_solids_of_the_table_s_size(tmp_path):
                 tools / "python", "-c", READ_STEP, f"out/{name}/conductors.step", cwd=tmp_path
             ).splitlines()[-1]
         )
-        assert rod == pytest.approx(
-            [np.pi * inner**2 @ length, *[2 * inner.max()] * 2, length.sum()], rel=2e-4
+        assert rod[0] == pytest.approx(np.pi * inner**2 @ length, rel=1e-4)
+        # A taper's widest point is half a slice beyond the first of its segments.
+        assert rod[1:] == pytest.approx(
+            [*[2 * inner.max()] * 2, length.sum()], rel=1e-3 if name == "taper" else 1e-6
         )
         assert tube[0] == pytest.approx(np.pi * ((tube[1] / 2) ** 2 - outer**2) @ length, rel=2e-4)

@@ -69,7 +69,9 @@ def test_snakemake_with_the_profile_gives_the_local_numbers(local):
 
 def test_qwt_run_keeps_the_user_s_partition_and_retries_with_more(local):
     before = jobs()
-    write_designs(local / "designs", costly=SMALL + "cost_limit: 0.01 s\n")
+    write_designs(
+        local / "designs", costly=SMALL + "return_loss: 30\ncompensate: true\ncost_limit: 0.01 s\n"
+    )
     options = (*NO_ACCOUNTING, "--retries", "1", "--default-resources", "slurm_partition=chosen")
     done = qwt(
         "run",

@@ -10,12 +10,15 @@ from contextlib import suppress
 
 import psutil
 import pytest
-from support import SMALL, jobs_run, summary, write_designs
+from support import SMALL, jobs_run, qwt, summary, write_designs
 
 from qwt import atomic
 from qwt.workflow import resources
 
-SLOWER = "source: 5\nload: 50\nfrequency: 10 GHz\nouter_radius: 3.5 mm\nsections: 4\nspan: [5 GHz, 14 GHz]\n"
+SLOWER = (
+    "source: 5\nload: 50\nfrequency: 10 GHz\nouter_radius: 3.5 mm\nsections: 4\nspan: [5 GHz, 14"
+    " GHz]\n"
+)
 
 
 def assert_failed_cleanly(done):
@@ -27,7 +30,7 @@ def test_bad_designs_let_the_others_finish_and_show_their_cause(study):
     write_designs(
         study.designs,
         typo=SMALL.replace("3.5 mm", "3.5"),
-        costly=SLOWER + "cost_limit: 0.1 s\n",
+        costly=SLOWER + "return_loss: 30\ncompensate: true\ncost_limit: 0.01 s\n",
         good=SMALL.replace("75", "80"),
     )
     done = study.run()
@@ -41,6 +44,19 @@ def test_bad_designs_let_the_others_finish_and_show_their_cause(study):
     ):
         assert cause in study.index()
     assert_failed_cleanly(study.run())
+
+
+def test_a_part_past_the_cost_limit_is_refused_without_a_job(tmp_path):
+    done = qwt(
+        "run",
+        write_designs(tmp_path, costly=SLOWER + "cost_limit: 0.01 s\n"),
+        "--out",
+        tmp_path / "out",
+    )
+    assert_failed_cleanly(done)
+    assert done.stdout.startswith(f"{tmp_path}/costly.yaml: openEMS would need")
+    assert "Building DAG" not in done.stdout
+    assert "cost_limit" in (tmp_path / "out" / "index.html").read_text()
 
 
 def test_the_old_results_of_a_design_that_now_fails_are_set_aside(study):

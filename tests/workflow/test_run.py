@@ -18,10 +18,22 @@ from qwt.spec.files import design_from, load_design
 from qwt.workflow.archive import read_archive
 
 AWKWARD = ("<b>x", "=1+1", "-a b; echo $(touch oops) 'é' {x}")
-FULL = "source: 50\nload: 75\nouter_radius: 3.5 mm\npassband: [9 GHz, 11 GHz]\nreturn_loss: 25 dB\ncompensate: true\ntolerance: 0.02 mm\n"
-STEP = "kind: profile\nsegments:\n- {inner_radius: 1.5 mm, outer_radius: 3.5 mm}\n- {inner_radius: 3 mm, outer_radius: 3.5 mm}\n"
-TAPER = "kind: taper\nshape: triangular\nsource: 50\nload: 60\nouter_radius: 3.5 mm\nlength: 20 mm\nspan: [5 GHz, 12 GHz]\n"
-SLOW = "kind: corrugated\nmethod: published\ninner_radius: 6 mm\nouter_radius: 8 mm\nvelocity: 0.9\nfrequency: 10 GHz\nsections: 1\nspan: [4 GHz, 7 GHz]\naccuracy: 0.05\n"
+FULL = (
+    "source: 50\nload: 75\nouter_radius: 3.5 mm\npassband: [9 GHz, 11 GHz]\nreturn_loss: 25"
+    " dB\ncompensate: true\ntolerance: 0.02 mm\n"
+)
+STEP = (
+    "kind: profile\nsegments:\n- {inner_radius: 1.5 mm, outer_radius: 3.5 mm}\n- {inner_radius: 3"
+    " mm, outer_radius: 3.5 mm}\n"
+)
+TAPER = (
+    "kind: taper\nshape: triangular\nsource: 50\nload: 60\nouter_radius: 3.5 mm\nlength: 20"
+    " mm\nspan: [5 GHz, 12 GHz]\n"
+)
+SLOW = (
+    "kind: corrugated\nmethod: published\ninner_radius: 6 mm\nouter_radius: 8 mm\nvelocity:"
+    " 0.9\nfrequency: 10 GHz\nsections: 1\nspan: [4 GHz, 7 GHz]\naccuracy: 0.05\n"
+)
 
 
 @pytest.fixture(scope="module")
@@ -128,7 +140,10 @@ def test_names_stay_text_in_the_page_the_csv_and_the_shell(results):
 
 
 def test_a_divider_study_solves_its_junction_once(tmp_path):
-    text = "kind: divider\naccuracy: 0.2\nspan: [7 GHz, 11 GHz]\nways: 16\npost_diameter: 2 mm\nmatch: {response: binomial}\nvary:\n  match.sections: [1, 2]\n"
+    text = (
+        "kind: divider\naccuracy: 0.2\nspan: [7 GHz, 11 GHz]\nways: 16\npost_diameter: 2 mm\nmatch:"
+        " {response: binomial}\nvary:\n  match.sections: [1, 2]\n"
+    )
     done = qwt("run", write_designs(tmp_path / "in", d=text), "--out", tmp_path / "out")
     assert done.returncode == 0, done.stdout
     assert (jobs_run(done.stdout)["junction"], jobs_run(done.stdout)["simulate"]) == (1, 2)

@@ -5,7 +5,6 @@ from qwt.geometry.profile import Profile
 from qwt.solvers.fdtd import cost
 from qwt.solvers.fdtd.convergence import Study
 from qwt.solvers.fdtd.engine import Engine
-from qwt.solvers.fdtd.mesh import plan_mesh
 from qwt.solvers.fdtd.runs import Bench, choose_pulse
 from qwt.solvers.fdtd.simulation import Simulation
 from qwt.solvers.solution import require_tem_ports
@@ -23,9 +22,8 @@ def simulate(
 ) -> Simulation:
     """Simulate until S11 is within `accuracy`, or `cost_limit` seconds of a core are used."""
     require_tem_ports(profile, frequencies[-1])
-    mesh = plan_mesh(profile, frequencies[-1], accuracy)
     pulse = choose_pulse(profile, frequencies)
-    cost.require_affordable(mesh, cost.first_duration(mesh, pulse), cost_limit)
+    mesh = cost.affordable_mesh(profile, frequencies[-1], pulse, accuracy, cost_limit)
     if not (field_frequency and frequencies[0] <= field_frequency <= frequencies[-1]):
         field_frequency = float(frequencies[0] + frequencies[-1]) / 2
     with Engine(threads) as engine:
@@ -46,7 +44,6 @@ def estimate_cost(
     profile: Profile, frequencies: Reals, accuracy: float, cost_limit: float
 ) -> cost.Cost:
     """What the first three meshes will take, without running openEMS."""
-    mesh = plan_mesh(profile, frequencies[-1], accuracy)
-    duration = cost.first_duration(mesh, choose_pulse(profile, frequencies))
-    cost.require_affordable(mesh, duration, cost_limit)
-    return cost.least_cost(mesh, duration)
+    pulse = choose_pulse(profile, frequencies)
+    mesh = cost.affordable_mesh(profile, frequencies[-1], pulse, accuracy, cost_limit)
+    return cost.least_cost(mesh, cost.first_duration(mesh, pulse))

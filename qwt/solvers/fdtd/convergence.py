@@ -197,7 +197,7 @@ class Study:
         )
 
     def _local_errors(self, estimate: float) -> Reals:
-        """A sharp resonance spoils only its neighbourhood, where meshes and run lengths disagree."""
+        """A sharp resonance spoils only its neighbourhood, where meshes or run lengths differ."""
         from scipy.ndimage import maximum_filter1d
 
         finest = self.levels[-1]
@@ -215,7 +215,7 @@ class Study:
             )
         elif estimate >= _HOPELESS:
             cause = "Somewhere a resonance is too sharp for any mesh; the error band shows where."
-        elif limited:
+        elif limited or self._mesh.accuracy > self._accuracy:
             cause = f"A finer mesh would pass {limit}; raise it to go on."
         else:
             cause = "A finer mesh would not help: rounding and the smallest steps set this floor."

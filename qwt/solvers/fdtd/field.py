@@ -17,14 +17,15 @@ class FieldMap:
     magnitude: Reals  # [radial cell, axial cell]
 
 
-def read_dump(path: Path) -> Complexes:
-    """The dump's first frequency as [component, radial, angular, axial]."""
+def read_dump(path: Path) -> tuple[Complexes, list[float]]:
+    """The dump's first frequency as [component, radial, angular, axial], and where it starts."""
     import h5py
 
     try:
         with h5py.File(path) as file:
             group = file["FieldData/FD"]
             stored: Complexes = group["f0_real"][()] + 1j * group["f0_imag"][()]
+            origin = [float(file["Mesh"][axis][0]) for axis in ("rho", "alpha", "z")]
     except (OSError, KeyError):
         raise SimulationError(f"openEMS's field file {path} cannot be read.") from None
-    return stored.transpose(0, 3, 2, 1)
+    return stored.transpose(0, 3, 2, 1), origin

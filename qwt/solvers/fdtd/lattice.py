@@ -43,7 +43,7 @@ class Lattice:
         across = reciprocal(self.radial_permittivity * middle[:, None] * dual(self.axial) / dr)
         along = reciprocal(self.axial_permittivity * rings[:, None] / dz)
         inductance = self.permeability * dr * dz / middle[:, None]
-        # Any positive vector bounds the top eigenvalue (Collatz and Wielandt); iterating tightens it.
+        # Any positive vector bounds the top eigenvalue (Collatz-Wielandt); iterating tightens it.
         trial = np.ones_like(inductance)
         for _ in range(25):
             padded = np.pad(trial, 1, mode="edge")

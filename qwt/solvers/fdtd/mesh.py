@@ -29,6 +29,7 @@ class Mesh:
     axial: Reals
     corner_lines: dict[float, list[Step]]  # the meshed steps, by their radial line
     low_steps: list[Step]
+    accuracy: float  # for which it was planned
 
     @property
     def meshed_steps(self) -> list[Step]:
@@ -73,7 +74,7 @@ def plan_mesh(profile: Profile, top_frequency: float, accuracy: float) -> Mesh:
         sizes |= {step: min(sizes[step], 2 * float(nearest)) for step in steps}
     radial = _radial_lines(profile, sizes, lines, top_frequency, scale)
     axial = _axial_lines(profile, sizes, low, radial, top_frequency, scale)
-    return Mesh(profile, radial, axial, lines, low)
+    return Mesh(profile, radial, axial, lines, low, accuracy)
 
 
 def _field_cell(gap: float, k: float, scale: float) -> float:

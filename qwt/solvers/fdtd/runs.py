@@ -58,7 +58,7 @@ class Level(Recording):
 
     def field_map(self, frequency: float) -> FieldMap:
         lattice = self.lattice
-        dump = read_dump(self.folder / f"{wedge.FIELD_DUMP}.h5")[:, :, 0]
+        dump = read_dump(self.folder / f"{wedge.FIELD_DUMP}.h5")[0][:, :, 0]
         voltages = (np.diff(lattice.radial) @ dump[0, :-1])[list(wedge.PROBES.values()), None]
         waves = ports.separate(self.profile, lattice, np.array([frequency]), voltages)
         # A cut edge holds its voltage over less than the drawn length; its material tells how much.

@@ -129,8 +129,7 @@ def _discretisations(profile: Profile, top_frequency: float) -> Iterator[tuple[i
             )
         )
     else:
-        # The narrowest gap needs a mode of its own before a change says anything about it.
-        count, slices = max(_FIRST_COUNT, int(4 * half_waves), int(gaps.max() / gaps.min())), 0
+        count, slices = max(_FIRST_COUNT, int(4 * half_waves)), 0
     count = min(count, _MOST_MODES // 4)
     while count <= _MOST_MODES:
         yield count, profile.resliced(slices)

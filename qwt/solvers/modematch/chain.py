@@ -18,15 +18,16 @@ from qwt.geometry.profile import Profile, Segment, aperture
 from qwt.solvers.modematch.modes import Modes, modes, overlap
 
 _DECAYED = 20.0  # nepers along a segment after which a mode no longer links its two ends
+_MOST_GUIDE_MODES = 5000
 _POLE_MARGIN = 1e-7
 # An open port 1 would make exact quarter waves resonate. This arbitrary shunt, taken out again
 # at the end, keeps the sweep real and moves its poles off round frequencies.
 _SHUNT = 0.7391
 
 
-def ring_modes(inner: float, outer: float, density: float) -> Modes:
+def ring_modes(inner: float, outer: float, density: float, fewest: int = 1) -> Modes:
     """An aperture's modes: `density` for each metre of its width."""
-    return modes(inner, outer, max(1, round(density * (outer - inner))))
+    return modes(inner, outer, max(fewest, round(density * (outer - inner))))
 
 
 def couple(segment: Segment, *rings: Modes) -> tuple[Modes, list[Reals]]:
@@ -39,7 +40,11 @@ def couple(segment: Segment, *rings: Modes) -> tuple[Modes, list[Reals]]:
         (len(ring.cutoffs) - 0.5) * (segment.gap / (ring.outer - ring.inner)) + 0.5
         for ring in rings
     ]
-    guide = modes(segment.inner_radius, segment.outer_radius, ceil(max(ends) - 1e-9) - 1)
+    guide = modes(
+        segment.inner_radius,
+        segment.outer_radius,
+        min(ceil(max(ends) - 1e-9) - 1, _MOST_GUIDE_MODES),
+    )
     orders = np.arange(len(guide.cutoffs))[:, None]
     return guide, [
         np.sqrt(np.clip(end - orders, 0, 1)) * overlap(guide, ring)
@@ -113,7 +118,9 @@ class Front:
 
 def advance(profile: Profile, frequencies: Reals, density: float) -> tuple[Front, Modes]:
     """Port 1 and the whole body, as the last aperture sees them, and that aperture's modes."""
-    rings = (ring_modes(*aperture(*pair), density) for pair in pairwise(profile.segments))
+    # A narrow aperture gains modes at every refinement too, or its error would go unseen.
+    fewest = max(1, round(density * profile.column("gap").max() / 10))
+    rings = (ring_modes(*aperture(*pair), density, fewest) for pair in pairwise(profile.segments))
     port, ring = profile.ports[0], next(rings)
     inlet, load = _port(port, ring, frequencies)
     front = Front(

@@ -6,6 +6,7 @@ from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
 from qwt.geometry.corrugation import Bloch, Cell, Corrugation, row_of
 from qwt.solvers.modematch.chain import advance, couple, project, ring_modes, susceptances
+from qwt.solvers.modematch.modes import Modes
 
 _MODES_PER_SLOT_WIDTH = 4.0
 _FEWEST_MODES, _MOST_MODES = 16, 80  # in the smooth gap
@@ -25,7 +26,8 @@ def bloch_line(cell: Cell, frequencies: Reals) -> tuple[Complexes, Complexes]:
 
     The impedance is that of the wave's TEM part in the middle of a tooth.
     """
-    odd, roots, fields = _waves(cell, frequencies, mode_density(cell))
+    ring = ring_modes(cell.line.inner_radius, cell.line.outer_radius, mode_density(cell))
+    odd, roots, fields = _waves(cell, frequencies, ring)
     # The wave that travels, or else the one that dies away most slowly.
     phases = -2j * np.arctanh(np.where(np.abs(roots - 1) < 1e-12, 1 - 1e-12, roots))
     rows, first = np.arange(len(frequencies)), np.argmin(np.abs(phases.imag), axis=1)
@@ -62,18 +64,17 @@ def transition_reflection(
     """S11 of one transition that leads into an endless slow line."""
     slow = corrugation.slow
     front, ring = advance(row_of(slow.line, corrugation.transition), frequencies, density)
-    odd, roots, fields = _waves(slow, frequencies, density)
+    odd, roots, fields = _waves(slow, frequencies, ring)
     admittance = 1j * odd @ (fields * roots[:, None, :]) @ np.linalg.inv(fields)
     return front.closed_by(admittance, np.zeros(len(ring.cutoffs)))[:, 0, 0]
 
 
-def _waves(cell: Cell, frequencies: Reals, density: float) -> tuple[Reals, Complexes, Complexes]:
+def _waves(cell: Cell, frequencies: Reals, ring: Modes) -> tuple[Reals, Complexes, Complexes]:
     """Half a cell's susceptance when shorted mid-slot, and every outgoing Bloch wave.
 
     A wave is tanh(γ·period/2) with its field in the middle of a tooth. Its square is an eigenvalue
     of the half cell's open-circuit susceptance over its short-circuit one.
     """
-    ring = ring_modes(cell.line.inner_radius, cell.line.outer_radius, density)
     guide, (coupling,) = couple(cell.slot, ring)
     identity = np.eye(len(ring.cutoffs))
     tooth_own, tooth_mutual = _padded(*susceptances(cell.half_tooth, ring, frequencies))

@@ -89,6 +89,10 @@ def test_a_feature_thinner_than_the_usual_cell_is_meshed(middle):
     assert np.abs(assert_covered(in_mm((1.52, 3.5, 0), middle, (1.52, 3.5, 0))).s11).max() > 5e-3
 
 
+def test_a_narrow_opening_between_two_corners():
+    assert assert_covered(in_mm((1, 2, 0), (1.97, 3, 0))).converged
+
+
 def test_a_feature_too_thin_to_mesh_is_refused_with_its_cost():
     with pytest.raises(SimulationError, match=r"need about \d+ h .* cost_limit .* µm"):
         fdtd.simulate(in_mm((1.52, 3.5, 0), (3.0, 3.5, 1e-5), (1.52, 3.5, 0)), SPAN)
@@ -141,6 +145,21 @@ def test_a_ringing_part_is_run_for_longer():
 def test_a_run_that_meets_the_cost_limit_says_so_and_still_bounds_its_error():
     solution = assert_covered(RESONATOR, accuracy=1e-3, cost_limit=1.0)
     assert not solution.converged
+    assert "cost_limit" in solution.warnings[0]
+
+
+def test_a_part_too_costly_for_its_accuracy_gets_a_rougher_mesh():
+    part = part_of(
+        source=5,
+        load=50,
+        outer_radius="3.5 mm",
+        frequency="10 GHz",
+        sections=6,
+        return_loss=30,
+        span="5 GHz to 14 GHz",
+    )
+    wanted = fdtd.estimate_cost(part.profile, SPAN, 1e-4, np.inf).seconds
+    solution = assert_covered(part.profile, accuracy=1e-4, cost_limit=0.8 * wanted)
     assert "cost_limit" in solution.warnings[0]
 
 

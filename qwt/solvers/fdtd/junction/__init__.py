@@ -14,7 +14,7 @@ from qwt.geometry.cascade import join
 from qwt.geometry.divider import Junction
 from qwt.solvers.fdtd import cost
 from qwt.solvers.fdtd.engine import Engine
-from qwt.solvers.fdtd.extrapolation import extrapolate_singular, next_level
+from qwt.solvers.fdtd.extrapolation import extrapolate_singular, limit, next_level
 from qwt.solvers.fdtd.junction.bend import bend_piece
 from qwt.solvers.fdtd.junction.fields import junction_fields
 from qwt.solvers.fdtd.junction.piece import Piece, Record, find_seam
@@ -135,7 +135,8 @@ def simulate_junction(
         raise cost.too_costly(
             seconds,
             cost_limit,
-            "The junction's cells follow from the ring round each post and from the pin, so widen those",
+            "The junction's cells follow from the ring round each post and from the pin, so widen"
+            " those",
         )
     centre = float(frequencies[0] + frequencies[-1]) / 2
     with Engine(threads) as engine:
@@ -179,42 +180,49 @@ def _require_single_modes(junction: Junction, top: float) -> None:
         "each output line carries TE11": coax.te11_cutoff(
             line.inner_radius, line.outer_radius, line.permittivity
         ),
-        "the conical line carries a second mode": coax.C0
-        / (2 * float(junction.cone_height(junction.pin_circle_radius))),
-        "the bend carries the outputs' own harmonic": junction.ways
-        * coax.C0
-        / (2 * pi * junction.bend_end),
+        "the conical line carries a second mode": (
+            coax.C0 / (2 * float(junction.cone_height(junction.pin_circle_radius)))
+        ),
+        "the bend carries the outputs' own harmonic": (
+            junction.ways * coax.C0 / (2 * pi * junction.bend_end)
+        ),
     }
     for what, cutoff in cutoffs.items():
         if top > 0.85 * cutoff:
             raise DesignError(
-                f"span reaches {spell_frequency(top)}, but {what} from {spell_frequency(cutoff)}, and the "
-                f"divider is then no two-port. End span below {spell_frequency(0.85 * cutoff)}."
+                f"span reaches {spell_frequency(top)}, but {what} from {spell_frequency(cutoff)},"
+                " and the divider is then no two-port. End span below"
+                f" {spell_frequency(0.85 * cutoff)}."
             )
 
 
-def _imbalance(s: Complexes) -> float:
-    return largest((np.abs(s[:, :, 0]) ** 2).sum(axis=1) - 1)
+def _imbalance(runs: list[_Run]) -> float:
+    """Power gained or lost, at no cell size. Extrapolating S itself would add a false gain."""
+    gains = [(np.abs(run.s[:, :, 0]) ** 2).sum(axis=1) - 1 for run in runs]
+    # On each mesh it is mostly the error in the output line's impedance, of first order.
+    return largest(limit([run.level for run in runs], gains, (1.0,)))
 
 
 def _estimate(runs: list[_Run]) -> tuple[Complexes, float]:
     s, mesh_error = extrapolate_singular([run.level for run in runs], [run.s for run in runs])
     # Power lost at the seam is the posts' harmonic, which no comparison of meshes can see.
-    return s, mesh_error + runs[-1].truncation + _imbalance(s) / 2
+    return s, mesh_error + runs[-1].truncation + _imbalance(runs) / 2
 
 
 def _solution(
     junction: Junction, frequencies: Reals, runs: list[_Run], accuracy: float, cost_limit: float
 ) -> Solution:
     s, estimate = _estimate(runs)
-    if (imbalance := _imbalance(s)) > max(_BROKEN_BALANCE, 10 * runs[-1].truncation):
+    if (imbalance := _imbalance(runs)) > max(_BROKEN_BALANCE, 10 * runs[-1].truncation):
         raise SimulationError(
-            f"The junction's power balances only to {imbalance:.0%} in openEMS, so no result is given. Narrow span."
+            f"The junction's power balances only to {imbalance:.0%} in openEMS, so no result is"
+            " given. Narrow span."
         )
     s, excess = made_passive(s)
     short = (
-        f"The junction has not converged in openEMS: its error estimate is {estimate:.1e}, and a finer "
-        f"mesh would pass the cost_limit of {cost.spell_duration(cost_limit)}. Raise it to go on."
+        f"The junction has not converged in openEMS: its error estimate is {estimate:.1e}, and a"
+        f" finer mesh would pass the cost_limit of {cost.spell_duration(cost_limit)}. Raise it to"
+        " go on."
     )
     return Solution(
         frequencies,

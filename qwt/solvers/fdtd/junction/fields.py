@@ -8,7 +8,7 @@ from qwt.solvers.fdtd.junction.piece import Record
 
 
 def junction_fields(bend: Record, sector: Record, frequency: float) -> dict[str, FieldMap]:
-    """`bend` and `sector` are sections through an output's axis; `top` has the angle as its second axis."""
+    """`bend` and `sector` cut through an output's axis; `top` has the angle as its second axis."""
     at = np.array([frequency])
     inner, outer = bend.waves(at), sector.waves(at)
     load = outer.outgoing[0, 0] / outer.incident[0, 0]
@@ -38,14 +38,17 @@ def junction_fields(bend: Record, sector: Record, frequency: float) -> dict[str,
 
 
 def _edges(record: Record, name: str) -> tuple[Complexes, list[Reals]]:
-    """The true field on the edges of a dumped plane, scaled like the probes' spectra, and its lines."""
-    mesh, (start, stop) = record.piece.mesh, record.piece.dumps[name]
-    places = tuple(
-        slice(int(np.argmin(np.abs(axis - low))), int(np.argmin(np.abs(axis - high))) + 1)
-        for axis, low, high in zip(mesh.lines, start, stop, strict=True)
-    )
+    """The true field on a dumped plane's edges, scaled like the probes' spectra, and its lines."""
+    mesh = record.piece.mesh
+    field, origin = read_dump(record.folder / f"{name}.h5")
     # openEMS doubles its transform, and weights it by the sampling interval.
-    field = read_dump(record.folder / f"{name}.h5") / (2 * np.diff(record.signals.times[:2]))
+    field = field / (2 * np.diff(record.signals.times[:2]))
+    firsts = (
+        int(np.argmin(np.abs(axis - start))) for axis, start in zip(mesh.lines, origin, strict=True)
+    )
+    places = tuple(
+        slice(first, first + count) for first, count in zip(firsts, field.shape[1:], strict=True)
+    )
     for axis, share in enumerate(mesh.open_share):
         padded = np.pad(share, [(0, int(other == axis)) for other in range(3)])
         field[axis] /= np.where(padded[places] > 0, padded[places], 1)

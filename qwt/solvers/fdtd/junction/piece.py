@@ -33,7 +33,7 @@ class Seam:
 
 
 def find_seam(junction: Junction, top_frequency: float) -> Seam:
-    """As far out as the posts' field allows, since that keeps the sector small and its cells wide."""
+    """As far out as the posts' field allows, which keeps the sector small and its cells wide."""
     k = coax.wavenumber(top_frequency)
     nearest = junction.pin_circle_radius - max(junction.outlet.outer_radius, junction.post_radius)
     lowest = junction.bend_end + 2 * float(junction.cone_height(junction.bend_end))
@@ -80,7 +80,7 @@ class Tap:
 def seam_tap(
     junction: Junction, seam: Seam, cell: float, probes: list[dict[str, float]], facing_out: bool
 ) -> Tap:
-    """`probes` are at the seam's inner and outer radius. The reference plane is at the inner one."""
+    """`probes` are at the seam's inner and outer radius; the inner is the reference plane."""
     # The wave runs along the middle of the gap, which is longer than the flat wall.
     spacing = (seam.outer - seam.inner) / np.cos(junction.cone_angle / 2)
     impedance = float(junction.radial_impedance((seam.inner + seam.outer) / 2))

@@ -128,9 +128,11 @@ def sector_piece(junction: Junction, seam: Seam, plan: SectorMesh, level: int) -
     r0, r1 = radial[level] + (radial[1] - radial[0]) * np.array([0.25, 0.75])
     source = (r0, angular[0], 0.0), (r1, angular[-1], top)
     view_height = float(junction.cone_height(seam.inner)) / 2
+    # A dump grows outwards to the next line, so start it just inside the lines that are wanted.
+    inside = 1e-3 * (angular[2] - angular[1]) * np.array([1, -1]) + angular[[1, -2]]
     dumps = {
         "sector": ((seam.inner, angular[1], near), (radial[-1], angular[1], top)),
-        "top": ((seam.inner, angular[1], view_height), (radial[-1], angular[-2], view_height)),
+        "top": ((seam.inner, inside[0], view_height), (radial[-1], inside[1], view_height)),
     }
     boundaries = ("MUR", "PEC", "PMC", "PMC", "MUR", "PEC")
     return Piece(
