@@ -18,7 +18,7 @@ from qwt.spec.fields import (
     quantity,
 )
 
-# Conductivity in S/m at 20 °C, from Pozar's Microwave Engineering, appendix F.
+# Conductivity in S/m at 20 °C: the usual handbook values.
 METALS = {
     "copper": 5.813e7,
     "silver": 6.173e7,

@@ -86,4 +86,6 @@ def test_a_removed_design_leaves_the_index_and_a_renamed_one_is_not_simulated(st
 def test_a_deleted_result_is_restored_from_the_store(study):
     (study.results / "first" / "openems.s2p").unlink()
     assert "simulate" not in study.rerun()
-    assert (study.results / "first" / "openems.s2p").exists()
+    assert {path.name for path in (study.results / "first").iterdir()} == {
+        path.name for path in (study.results / "second").iterdir()
+    }
