@@ -1,15 +1,15 @@
 from qwt.workflow.layout import ARCHIVE, JUNCTION, REPORTED, SIMULATED, SOLIDS
-from qwt.workflow.session import Session
+from qwt.workflow.driver import Driver
 
 
 configfile: f"{workflow.basedir}/config/config.yaml"
 
 
-session = Session(config)
+driver = Driver(config)
 # A cluster job reads this file again, and must not plan again.
 if workflow.is_main_process:
-    session.prepare(config["designs"])
-    session.announce(workflow.output_settings.dryrun)
+    driver.prepare(config["designs"])
+    driver.announce(workflow.output_settings.dryrun)
 
 
 wildcard_constraints:
@@ -27,17 +27,17 @@ rule all:
     input:
         rules.index.output,
         rules.assets.output,
-        session.design_files(),
-        session.refusals(),
+        driver.design_files(),
+        driver.refusals(),
 
 
 onstart:
-    session.start()
+    driver.start()
 
 
 onsuccess:
-    session.succeed()
+    driver.succeed()
 
 
 onerror:
-    session.fail()
+    driver.fail()

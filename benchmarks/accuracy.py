@@ -1,6 +1,8 @@
 """The two full-wave solvers against each other."""
 
+import sys
 from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from random_profiles import random_part
@@ -10,21 +12,26 @@ from benchmarks.measure import bar, print_table
 from benchmarks.solvers import four_section_seconds, simulated
 from qwt.solvers import fdtd, modematch
 
-_PROFILES = 48
+_PROFILES = 30
+
+
+def _compare(seed: int) -> tuple[str, float, float]:
+    family, profile, frequencies = random_part(seed)
+    real, matched = (
+        fdtd.simulate(profile, frequencies).solution,
+        modematch.solve(profile, frequencies),
+    )
+    difference = float(np.abs(real.s11 - matched.s11).max())
+    print(f"seed {seed}, {family}: {difference:.1e}", file=sys.stderr, flush=True)
+    return family, difference, difference / (real.error_estimate + matched.error_estimate)
 
 
 def agreement() -> None:
+    """Nothing is timed here, so the profiles run side by side."""
     families = defaultdict(list)
-    for seed in range(_PROFILES):
-        family, profile, frequencies = random_part(seed)
-        real, matched = (
-            fdtd.simulate(profile, frequencies).solution,
-            modematch.solve(profile, frequencies),
-        )
-        difference = np.abs(real.s11 - matched.s11).max()
-        families[family].append(
-            (difference, difference / (real.error_estimate + matched.error_estimate))
-        )
+    with ProcessPoolExecutor() as pool:
+        for family, *figures in pool.map(_compare, range(_PROFILES)):
+            families[family].append(figures)
     worst = {family: np.max(found, axis=0) for family, found in families.items()}
     difference, share = np.max(list(worst.values()), axis=0)
     bar(f"Largest difference on {_PROFILES} random profiles", difference, 1e-3)

@@ -1,49 +1,49 @@
 rule junction:
     """Solve a divider's junction, once for all designs that differ only in their match."""
     output:
-        session.stored(JUNCTION),
+        driver.stored(JUNCTION),
     log:
-        session.log("junction", "{key}"),
-    priority: session.priority("junction")
-    threads: session.threads("junction")
+        driver.log("junction", "{key}"),
+    priority: driver.priority("junction")
+    threads: driver.threads("junction")
     resources:
-        mem_mb=session.memory_mb("junction"),
-        runtime=session.runtime("junction"),
+        mem_mb=driver.memory_mb("junction"),
+        runtime=driver.runtime("junction"),
     shell:
-        "{session.command} junction {wildcards.key} {threads}"
+        "{driver.command} junction {wildcards.key} {threads}"
 
 
 rule simulate:
     """Synthesise a part and run every solver on it; shared by all designs of that part."""
     input:
-        ancient(session.junction_of),
+        ancient(driver.junction_of),
     output:
-        session.stored(ARCHIVE),
+        driver.stored(ARCHIVE),
     log:
-        session.log("simulate", "{key}"),
-    priority: session.priority("simulate")
-    threads: session.threads("simulate")
+        driver.log("simulate", "{key}"),
+    priority: driver.priority("simulate")
+    threads: driver.threads("simulate")
     resources:
-        mem_mb=session.memory_mb("simulate"),
-        runtime=session.runtime("simulate"),
+        mem_mb=driver.memory_mb("simulate"),
+        runtime=driver.runtime("simulate"),
     shell:
-        "{session.command} simulate {wildcards.key} {threads}"
+        "{driver.command} simulate {wildcards.key} {threads}"
 
 
 rule publish:
     """Copy a stored simulation into a design's folder."""
     input:
-        session.ticket("publish"),
-        ancient(session.archive_of),
+        driver.ticket("publish"),
+        ancient(driver.archive_of),
     output:
-        [session.result(file) for file in SIMULATED],
+        [driver.result(file) for file in SIMULATED],
     log:
-        session.log("publish"),
+        driver.log("publish"),
     localrule: True
     threads: 1
     resources:
         mem_mb=100,
     params:
-        simulation=session.key_of("publish", "simulation"),
+        simulation=driver.key_of("publish", "simulation"),
     shell:
-        "{session.command} publish {wildcards.name:q}"
+        "{driver.command} publish {wildcards.name:q}"

@@ -39,7 +39,7 @@ def convergence_section(result: Assessment) -> Section:
             )
     shape = plots.layout(
         plots.axis("Refinement", dtick=1),
-        plots.axis("Distance of S11 from the result", type="log", exponentformat="power", dtick=1),
+        plots.axis("Distance from the result", type="log", exponentformat="power", dtick=1),
         height=300,
     )
     blocks: list[Block] = [

@@ -58,14 +58,14 @@ def launch(
 
 def _all_refused(designs: list[str], out: Path) -> bool:
     """With nothing to run, say why at once and update the index, without waiting for Snakemake."""
-    from qwt.workflow.session import Session
+    from qwt.workflow.driver import Driver
 
-    with chdir(out), closing(Session({"results": "."})) as session:
-        session.prepare(designs)
-        if session.plan.simulation_of:
+    with chdir(out), closing(Driver({"results": "."})) as driver:
+        driver.prepare(designs)
+        if driver.plan.simulation_of:
             return False
-        session.announce(dry_run=False)
-        session.fail()
+        driver.announce(dry_run=False)
+        driver.fail()
     return True
 
 

@@ -25,7 +25,7 @@ from qwt.workflow.layout import (
 from qwt.workflow.plan import Plan
 
 
-class Session:
+class Driver:
     """One start of Snakemake. Paths are strings, with `{name}` or `{key}` left for it to fill."""
 
     def __init__(self, config: dict[str, Any]) -> None:
