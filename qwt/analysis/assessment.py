@@ -100,7 +100,8 @@ def _misses(result: Assessment) -> Iterator[str]:
         )
     worst = figures.passband_worst
     if result.verdict == FAIL and worst:
-        held = figures.response.read(design._reflection_limit).unbroken_edges
+        _, pessimistic = figures.response.extremes()
+        held = pessimistic.read(design._reflection_limit).unbroken_edges
         instead = f", or {design.return_loss:g} dB from {spell_band(held)}" if held else ""
         tunable = getattr(design, "compensate", None) is False
         yield (
