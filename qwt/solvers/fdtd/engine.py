@@ -19,6 +19,12 @@ from qwt.solvers.fdtd.model import UNIT, Model
 # nominal speed of one core turns the count into a time that people can judge.
 UPDATES_PER_SECOND = 150e6
 CELLS_PER_THREAD = 100_000  # on fewer, openEMS's threads mostly wait for each other
+# Only one process ever opens a run's files, and the temporary folder may have no locks.
+_ENVIRONMENT = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "HDF5_USE_FILE_LOCKING": "FALSE",
+}
 
 _log = logging.getLogger(__name__)
 
@@ -42,7 +48,7 @@ class Engine:
             stdout=subprocess.PIPE,
             stderr=self._cleanup.enter_context((self._scratch / "worker.log").open("w")),
             text=True,
-            env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | _ENVIRONMENT,
         )
         return self
 

@@ -22,7 +22,7 @@ def read_dump(path: Path) -> tuple[Complexes, list[float]]:
     import h5py
 
     try:
-        with h5py.File(path) as file:
+        with h5py.File(path, locking=False) as file:
             group = file["FieldData/FD"]
             stored: Complexes = group["f0_real"][()] + 1j * group["f0_imag"][()]
             origin = [float(file["Mesh"][axis][0]) for axis in ("rho", "alpha", "z")]
