@@ -1,6 +1,7 @@
 """The design that `qwt init` writes."""
 
 import json
+import os
 from pathlib import Path
 
 from qwt import atomic
@@ -28,13 +29,15 @@ compensate: true            # tune the real part in full wave; textbook dimensio
 
 
 def write_starter(path: Path) -> Path:
-    """Returns the file written. An existing design is never overwritten."""
+    """Returns the file written. No file is ever overwritten."""
     if path.is_dir():
         path /= "design.yaml"
     elif path.suffix.lower() not in (".yaml", ".yml"):
         path = path.with_name(f"{path.name}.yaml")
-    if path.exists():
+    if os.path.lexists(path):
         raise QwtError(f"{path}: exists already. Give another name, as in: qwt init other.yaml")
-    atomic.write_text(path.with_name(_SCHEMA_FILE), json.dumps(design_schema(), indent=1))
+    schema = path.with_name(_SCHEMA_FILE)
+    if not os.path.lexists(schema):
+        atomic.write_text(schema, json.dumps(design_schema(), indent=1))
     atomic.write_text(path, _STARTER)
     return path
