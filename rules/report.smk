@@ -1,33 +1,31 @@
 rule report:
-    """Judge a design, and write its report, summary and drawings."""
+    """Judge a design, and write all the files of its folder."""
     input:
-        driver.ticket("report"),
-        driver.result(ARCHIVE),
+        driver.awaited("simulate", by="report"),
     output:
-        [driver.result(file) for file in REPORTED],
+        driver.done("report"),
     log:
         driver.log("report"),
     localrule: True
     threads: 1
     resources:
-        mem_mb=500,
-    params:
-        key=driver.key_of("report", "key"),
+        mem_mb=900,
     shell:
-        "{driver.command} report {wildcards.name:q}"
+        "{driver.command} report {wildcards.key}"
 
 
-rule solids:
-    """STEP solids; asked for only where the `step` extra is installed."""
+rule index:
+    """Lay all designs side by side. It fails if any was refused, for the exit status."""
     input:
-        driver.result(ARCHIVE),
+        driver.pending("report"),
     output:
-        driver.result(SOLIDS),
+        driver.done("index", "all"),
     log:
-        driver.log("solids"),
+        driver.log("index", "all"),
+    retries: 0
     localrule: True
     threads: 1
     resources:
-        mem_mb=900,
+        mem_mb=500,
     shell:
-        "{driver.command} solids {wildcards.name:q}"
+        "{driver.command} index all"

@@ -1,9 +1,9 @@
 rule junction:
     """Solve a divider's junction, once for all designs that differ only in their match."""
     output:
-        driver.stored(JUNCTION),
+        driver.done("junction"),
     log:
-        driver.log("junction", "{key}"),
+        driver.log("junction"),
     priority: driver.priority("junction")
     threads: driver.threads("junction")
     resources:
@@ -16,11 +16,11 @@ rule junction:
 rule simulate:
     """Synthesise a part and run every solver on it; shared by all designs of that part."""
     input:
-        ancient(driver.junction_of),
+        driver.awaited("junction", by="simulate"),
     output:
-        driver.stored(ARCHIVE),
+        driver.done("simulate"),
     log:
-        driver.log("simulate", "{key}"),
+        driver.log("simulate"),
     priority: driver.priority("simulate")
     threads: driver.threads("simulate")
     resources:
@@ -28,22 +28,3 @@ rule simulate:
         runtime=driver.runtime("simulate"),
     shell:
         "{driver.command} simulate {wildcards.key} {threads}"
-
-
-rule publish:
-    """Copy a stored simulation into a design's folder."""
-    input:
-        driver.ticket("publish"),
-        ancient(driver.archive_of),
-    output:
-        [driver.result(file) for file in SIMULATED],
-    log:
-        driver.log("publish"),
-    localrule: True
-    threads: 1
-    resources:
-        mem_mb=100,
-    params:
-        simulation=driver.key_of("publish", "simulation"),
-    shell:
-        "{driver.command} publish {wildcards.name:q}"

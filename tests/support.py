@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -26,6 +27,7 @@ THESIS = (
     "chebyshev-5-50db",
 )
 FIVE_TO_FIFTY = {"source": "5 ohm", "load": "50 ohm", "outer_radius": "3.5 mm"}
+BASE = "source: 50 ohm\nload: 75 ohm\nfrequency: 5 GHz\nouter_radius: 3.5 mm\nsections: 2\n"
 SLOW_LINE = {
     "kind": "corrugated",
     "inner_radius": "65 mm",
@@ -116,3 +118,15 @@ def write_designs(folder, **texts):
     for name, text in texts.items():
         (folder / f"{name}.yaml").write_text(text)
     return folder
+
+
+def copy_code(folder):
+    for name in ("qwt", "rules", "profiles", "config"):
+        shutil.copytree(ROOT / name, folder / name)
+    shutil.copy(ROOT / "Snakefile", folder)
+
+
+def contents(folder):
+    """Every file below the folder, by its relative path."""
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}

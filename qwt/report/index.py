@@ -3,13 +3,12 @@
 import html
 from collections import defaultdict
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import numpy as np
 
-from qwt import __version__, atomic
+from qwt import __version__
 from qwt.analysis.bandwidth import decibels
 from qwt.arrays import Complexes, Reals
 from qwt.report import plots
@@ -42,7 +41,7 @@ class Listing:
     failure: str = ""
 
 
-def write_index(folder: Path, listings: list[Listing]) -> None:
+def index_files(listings: list[Listing]) -> dict[str, str]:
     done = [each for each in listings if each.summary]
     scale = Scale.up_to(max((each.curves["openems"][0][-1] for each in done), default=1e9))
     keys = sorted({key for each in listings for key in each.varied})
@@ -73,8 +72,7 @@ def write_index(folder: Path, listings: list[Listing]) -> None:
         sections=study_plots(_study_points(done), scale),
         version=__version__,
     )
-    atomic.write_text(folder / "summary.csv", _csv(listings, keys))
-    atomic.write_text(folder / "index.html", page)
+    return {"summary.csv": _csv(listings, keys), "index.html": page}
 
 
 def _overview(listings: list[Listing]) -> str:
@@ -214,4 +212,6 @@ def _csv(listings: list[Listing], keys: list[str]) -> str:
                 each.failure.replace("\n", " "),
             ]
         )
-    return csv_text([headings, *rows])
+    text = csv_text([headings, *rows])
+    # Without the mark, a spreadsheet reads UTF-8 as its own code page.
+    return text if text.isascii() else f"\N{BYTE ORDER MARK}{text}"

@@ -1,9 +1,7 @@
 """One design's report, and the files that go with it."""
 
 import json
-from pathlib import Path
 
-from qwt import atomic
 from qwt.analysis.assessment import Assessment
 from qwt.report import making
 from qwt.report.blocks import Links, Section, Text
@@ -15,6 +13,7 @@ from qwt.report.kinds import extras
 from qwt.report.numbers import Scale
 from qwt.report.render import render
 from qwt.report.response import parameters_section, reflection_section
+from qwt.report.solids import step_text
 from qwt.report.summary import summarise
 from qwt.report.trust import convergence_section
 from qwt.solvers.fdtd.field import FieldMap
@@ -29,23 +28,23 @@ _DATA = {
 }
 
 
-def write_report(
-    folder: Path,
+def report_files(
     name: str,
     result: Assessment,
     fields: dict[str, FieldMap],
     versions: dict[str, str],
     fingerprint: str,
     with_solids: bool,
-) -> None:
+) -> dict[str, str]:
+    """The text of each file, by name."""
     profile = result.part.profile
     scale = Scale.up_to(result.part.frequencies[-1])
     own = extras(result, fields, scale)
     workshop = {"dimensions.csv": "diameters and lengths in mm and inches"}
-    atomic.write_text(folder / "dimensions.csv", dimension_csv(profile))
+    files = {"dimensions.csv": dimension_csv(profile)}
     if profile.body:
-        atomic.write_text(folder / "drawing.svg", drawing_svg(profile, name))
-        atomic.write_text(folder / "drawing.dxf", drawing_dxf(profile))
+        files |= {"drawing.svg": drawing_svg(profile, name), "drawing.dxf": drawing_dxf(profile)}
+        files |= {"conductors.step": step_text(profile)} if with_solids else {}
         workshop |= {"drawing.svg": "the dimensioned drawing", "drawing.dxf": "the same for CAD"}
         workshop |= {"conductors.step": "solids of both conductors"} if with_solids else {}
 
@@ -76,10 +75,11 @@ def write_report(
         warnings=result.warnings,
         sections=sections,
     )
-    atomic.write_text(folder / "design.yaml", design_text(result.part.design))
-    atomic.write_text(folder / "report.html", page)
-    # Last, since the index takes a current summary to mean a finished design.
-    atomic.write_text(folder / "summary.json", json.dumps(summary, indent=1, allow_nan=False))
+    return files | {
+        "design.yaml": design_text(result.part.design),
+        "report.html": page,
+        "summary.json": json.dumps(summary, indent=1, allow_nan=False),
+    }
 
 
 def _data_section(

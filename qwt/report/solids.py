@@ -1,14 +1,14 @@
 """STEP solids of the two conductors, made with the optional build123d."""
 
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from qwt.atomic import replacing
 from qwt.errors import QwtError
 from qwt.geometry.profile import Profile
 from qwt.report.dimensions import corners, outline
 
 
-def write_step(profile: Profile, path: Path) -> None:
+def step_text(profile: Profile) -> str:
     """Both conductors between the reference planes, in mm, along z from port 1's plane."""
     import build123d as cad
 
@@ -18,7 +18,7 @@ def write_step(profile: Profile, path: Path) -> None:
         ("inner conductor", wall.inner, 0.0),
         ("outer conductor", wall.outer, wall.outside),
     )
-    for label, radii, back in conductors if profile.body else ():
+    for label, radii, back in conductors:
         surface = [(r, 0.0, z) for z, r in corners(wall.axial, radii)]
         closing = cad.Polyline(surface[-1], (back, 0, surface[-1][2]), (back, 0, 0), surface[0])
         curved = profile.smooth and len(surface) > 2
@@ -28,8 +28,8 @@ def write_step(profile: Profile, path: Path) -> None:
         solid = cad.revolve(face, cad.Axis.Z).solid()
         solid.label = label
         solids.append(solid)
-    with replacing(path) as scratch:
-        if not solids:  # a bare step has nothing between its planes
-            scratch.touch()
-        elif not cad.export_step(cad.Compound(children=solids), scratch):
-            raise QwtError(f"{path} could not be written.")
+    with TemporaryDirectory(prefix="qwt-") as folder:
+        path = Path(folder, "conductors.step")
+        if not cad.export_step(cad.Compound(children=solids), path):
+            raise QwtError(f"{path} could not be written. Free some space there.")
+        return path.read_text()

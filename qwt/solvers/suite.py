@@ -30,6 +30,7 @@ class Solved:
     part: Part
     solutions: dict[str, Solution]
     simulation: Simulation
+    log: str = ""  # what openEMS printed
 
 
 def make_part(design: Design, junction: Simulation | None = None) -> Part:
@@ -62,8 +63,10 @@ def simulate(part: Part, threads: int = 1, junction: Simulation | None = None) -
     design = part.design
     if isinstance(design, Divider):
         return divider.simulate(part, junction or divider.solve_junction(design, threads), threads)
+    # Not the part's centre, which may follow a passband that a stored simulation does not know.
+    shown = getattr(design, "frequency", None)
     return fdtd.simulate(
-        part.profile, part.frequencies, design.accuracy, design.cost_limit, threads, part.centre
+        part.profile, part.frequencies, design.accuracy, design.cost_limit, threads, shown
     )
 
 

@@ -1,6 +1,8 @@
-"""Runs one job for Snakemake: `python -m qwt.workflow RESULTS JOB TARGET [THREADS]`."""
+"""Runs one job for Snakemake: `python -m qwt.workflow RESULTS JOB KEY [THREADS]`."""
 
+import json
 import logging
+import os
 import signal
 import sys
 from contextlib import suppress
@@ -8,7 +10,7 @@ from pathlib import Path
 
 from qwt import atomic
 from qwt.errors import QwtError
-from qwt.workflow import jobs
+from qwt.workflow import jobs, processes
 from qwt.workflow.layout import Layout
 
 _log = logging.getLogger("qwt")
@@ -26,17 +28,19 @@ def _start_logging(path: Path, label: str) -> None:
     _log.addHandler(logging.FileHandler(path, "w", errors="replace"))
 
 
-def main(root: str, job: str, target: str, threads: str = "1") -> int:
+def main(root: str, job: str, key: str, threads: str = "1") -> int:
     # So that a cancelled job removes its scratch files.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    processes.end_with_parent()
     layout = Layout(Path(root))
-    label = origin = target
+    origin = ""
     try:
-        if job in ("junction", "simulate", "report"):
-            ticket = layout.read_ticket(job, target)
-            label, origin = ticket["name"], ticket.get("file", ticket["name"])
-        _start_logging(layout.log(job, target), label)
-        getattr(jobs, job)(layout, target, int(threads))
+        os.environ.update(processes.stand_ins(layout.store))
+        ticket = json.loads(layout.ticket(job, key).read_bytes())
+        origin = f"{ticket['file']}: " if "file" in ticket else ""
+        _start_logging(layout.log(job, key), ticket.get("name", job))
+        getattr(jobs, job)(layout, ticket, int(threads))
+        atomic.write_text(layout.done(job, key), "")
     except QwtError as error:
         cause = str(error)
     except OSError as error:
@@ -50,19 +54,19 @@ def main(root: str, job: str, target: str, threads: str = "1") -> int:
         _log.debug("Unexpected error", exc_info=True)
         cause = (
             f"qwt itself failed ({error!r}). Please report this, with"
-            f" {layout.log(job, target).absolute()}."
+            f" {layout.log(job, key).absolute()}."
         )
     except KeyboardInterrupt:
         return 130
     else:
         with suppress(OSError):
-            layout.failure(job, target).unlink()  # left by an earlier attempt
+            layout.failure(job, key).unlink()  # left by an earlier attempt
         return 0
-    message = cause if job == "refuse" else f"{origin}: {cause}"
+    message = f"{origin}{cause}"
     print(message, file=sys.stderr)
     _log.debug("%s", message)
     with suppress(OSError):
-        atomic.write_text(layout.failure(job, target), message)
+        atomic.write_text(layout.failure(job, key), message)
     return 1
 
 

@@ -10,7 +10,6 @@ from typing import Any
 import h5py
 import numpy as np
 
-from qwt import atomic
 from qwt.geometry.corrugation import Cell, Corrugation
 from qwt.geometry.profile import Profile, Segment
 from qwt.solvers.fdtd.field import FieldMap
@@ -25,9 +24,10 @@ FORMAT = 1
 _COLUMNS = ("inner_radius", "outer_radius", "length", "permittivity")
 
 
-def write_archive(path: Path, solved: Solved) -> None:
+def archive_bytes(solved: Solved) -> bytes:
     part = solved.part
-    with _new_file(path, solved.simulation) as file:
+    with _new_file(solved.simulation) as file:
+        file["log"] = solved.log
         file["design"] = json.dumps(design_keys(part.design))
         file["warnings"] = json.dumps(part.warnings)
         for name, profile in (("profile", part.profile), ("untuned", part.untuned)):
@@ -42,6 +42,15 @@ def write_archive(path: Path, solved: Solved) -> None:
             )
         for name in sorted(solved.solutions.keys() - {"openems"}):
             _write_solution(file.create_group(f"solutions/{name}"), solved.solutions[name])
+        return _image(file)
+
+
+def is_whole(path: Path) -> bool:
+    try:
+        with h5py.File(path, locking=False) as file:
+            return "solutions" in file
+    except OSError:
+        return False
 
 
 def read_archive(path: Path) -> Solved:
@@ -55,12 +64,13 @@ def read_archive(path: Path) -> Solved:
             _read_corrugation(file["cells"], profile) if "cells" in file else None,
         )
         solutions = {name: _read_solution(group) for name, group in file["solutions"].items()}
-        return Solved(part, solutions, _read_simulation(file))
+        log = file["log"][()].decode() if "log" in file else ""
+        return Solved(part, solutions, _read_simulation(file), log)
 
 
-def write_junction(path: Path, simulation: Simulation) -> None:
-    with _new_file(path, simulation):
-        pass
+def junction_bytes(simulation: Simulation) -> bytes:
+    with _new_file(simulation) as file:
+        return _image(file)
 
 
 def read_junction(path: Path) -> Simulation:
@@ -69,11 +79,12 @@ def read_junction(path: Path) -> Simulation:
 
 
 @contextmanager
-def _new_file(path: Path, simulation: Simulation) -> Iterator[Any]:
+def _new_file(simulation: Simulation) -> Iterator[Any]:
     """Built in memory, so that a full disk is an ordinary error from one plain write."""
     with h5py.File.in_memory() as file:
         file.attrs.update(format=FORMAT, openems_version=simulation.version)
         _write_solution(file.create_group("solutions/openems"), simulation.solution)
+        file.create_group("probes")
         for run, signals in simulation.signals.items():
             file[f"probes/{run}/time_s"] = signals.times
             for probe, values in zip(signals.names, signals.values, strict=True):
@@ -85,8 +96,11 @@ def _new_file(path: Path, simulation: Simulation) -> Iterator[Any]:
                 f"models/{name}", data=np.frombuffer(xml.encode(), np.uint8), compression="gzip"
             )
         yield file
-        file.flush()
-        atomic.write_bytes(path, file.id.get_file_image())
+
+
+def _image(file: Any) -> bytes:
+    file.flush()
+    return file.id.get_file_image()
 
 
 def _read_simulation(file: Any) -> Simulation:
@@ -141,7 +155,9 @@ def _write_solution(group: Any, solution: Solution) -> None:
 
 
 def _read_solution(group: Any) -> Solution:
-    attributes = group.attrs
+    attributes, errors = group.attrs, group["s11_error"][()]
+    if np.ptp(errors) == 0:  # release 0.1.0 gave a whole divider the errors of its junction
+        errors = np.maximum(errors, attributes["error_estimate"])
     return Solution(
         group["frequency_hz"][()],
         group["s"][()],
@@ -151,5 +167,5 @@ def _read_solution(group: Any) -> Solution:
         tuple(Refinement(**step) for step in json.loads(attributes["refinements"])),
         tuple(json.loads(attributes["checks"]).items()),
         tuple(json.loads(attributes["warnings"])),
-        group["s11_error"][()],
+        errors,
     )

@@ -1,7 +1,6 @@
 """`qwt doctor`: what is installed, and whether openEMS gives the right answer here."""
 
 import sys
-from importlib.metadata import PackageNotFoundError, version
 from time import perf_counter
 
 import numpy as np
@@ -12,6 +11,7 @@ from qwt.geometry.profile import Profile, Segment
 from qwt.solvers import fdtd, ideal
 from qwt.solvers.fdtd import bindings
 from qwt.solvers.solution import largest
+from qwt.workflow.fingerprints import installed_version
 from qwt.workflow.launch import workflow_folder
 
 _ALLOWED = 5e-4
@@ -22,24 +22,15 @@ def examine() -> bool:
     print(f"qwt {__version__} on Python {sys.version.split()[0]} ({sys.executable})")
     print(f"Workflow: {workflow_folder() / 'Snakefile'}")
     for package in ("snakemake", "snakemake-executor-plugin-slurm", "numpy", "scipy", "scikit-rf"):
-        print(f"{package}: {_installed(package) or 'missing; install qwt again'}")
-    print(
-        "build123d:"
-        f" {_installed('build123d') or 'not installed; the extra qwt[step] adds STEP solids'}"
-    )
+        print(f"{package}: {installed_version(package) or 'missing; install qwt again'}")
+    solids = installed_version("build123d")
+    print(f"build123d: {solids or 'not installed; the extra qwt[step] adds STEP solids'}")
     try:
         print(f"openEMS bindings: {bindings.locate()['openEMS'].resolve().parent}")
         return _self_check()
     except QwtError as error:
         print(f"Problem: {error}")
         return False
-
-
-def _installed(package: str) -> str | None:
-    try:
-        return version(package)
-    except PackageNotFoundError:
-        return None
 
 
 def _self_check() -> bool:

@@ -2,67 +2,112 @@
 
 import errno
 import fcntl
+import json
 import shlex
 import shutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
 import qwt
+from qwt import atomic
 from qwt.errors import QwtError
-from qwt.workflow import resources
-from qwt.workflow.layout import (
-    ARCHIVE,
-    JUNCTION,
-    PATTERN_MARKS,
-    REPORTED,
-    SIMULATED,
-    SOLIDS,
-    Layout,
-)
-from qwt.workflow.plan import Plan
+from qwt.workflow import processes, resources
+from qwt.workflow.layout import Layout
+from qwt.workflow.plan import Plan, Ticket
+from qwt.workflow.study import gather
+
+_JOBS = ("junction", "simulate", "report", "index")
+
+
+def typed_setting(workflow: Any, key: str) -> Any:
+    """As it was typed after --config, where Snakemake reads 2026.10 as the number 2026.1."""
+    value = workflow.config[key]
+    for argument in workflow.config_settings.config_args or ():
+        name, _, text = argument.partition("=")
+        if name == key and not isinstance(value, str | list):
+            value = text
+    return value
 
 
 class Driver:
-    """One start of Snakemake. Paths are strings, with `{name}` or `{key}` left for it to fill."""
+    """One start of Snakemake. Paths are strings, with `{key}` left for it to fill.
 
-    def __init__(self, config: dict[str, Any]) -> None:
-        self.layout = Layout(Path(str(config["results"])))
-        self.plan = Plan(self.layout)
+    Snakemake deletes a job's outputs and judges them by date, so no result is one. It sees only
+    marks, which last for one run.
+    """
+
+    def __init__(self, results: object, dry_run: bool = False) -> None:
+        self.layout, self._dry_run = Layout(Path(str(results))), dry_run
         # Jobs run the very code that was fingerprinted, whatever else is installed.
         package = shlex.quote(str(Path(qwt.__file__).parent.parent))
         python, root = shlex.quote(sys.executable), shlex.quote(str(self.layout.root))
         self.command = (
-            f"PYTHONPATH={package}${{PYTHONPATH:+:$PYTHONPATH}} {python} -P -m qwt.workflow {root}"
+            f"PYTHONPATH={package}${{PYTHONPATH:+:$PYTHONPATH}} exec {python} -P -m qwt.workflow"
+            f" {root}"
         )
+        self.plan: Plan | None = None  # a cluster job does not plan again
         self._lock_file: IO[str] | None = None
 
-    def prepare(self, designs: object) -> None:
-        """Lock the results folder, and plan the run of these files or folders."""
-        places = designs if isinstance(designs, list) else [designs]
+    def steer(self, workflow: Any) -> None:
+        """Plan just before Snakemake builds its graph: until then it does not say its targets."""
+        prepare_dag = workflow._prepare_dag
+
+        def plan_first(*arguments: Any, **options: Any) -> None:
+            self._plan_for(workflow)
+            prepare_dag(*arguments, **options)
+
+        workflow._prepare_dag = plan_first
+
+    def _plan_for(self, workflow: Any) -> None:
+        asked = workflow.dag_settings
+        root = self.layout.root.resolve()
+        # A file among the results is made with all the others.
+        asked.targets = frozenset(
+            "all" if root in Path(target).resolve().parents and "." in target else target
+            for target in asked.targets
+        )
         try:
-            if PATTERN_MARKS & set(str(self.layout.root)):
+            if set("{}<>") & set(str(self.layout.root)):
                 raise QwtError(
                     f"{self.layout.root}: Snakemake reads {{}} and <> as patterns. Use qwt run for"
                     " this folder."
                 )
-            self._lock()
-            self.plan.read([Path(str(place)) for place in places])
+            forced = _JOBS if asked.forceall else asked.forcerun
+            self.announce(self.prepare(typed_setting(workflow, "designs"), forced))
         except QwtError as error:
             print(error, file=sys.stderr)
             raise SystemExit(1) from None
 
-    def announce(self, dry_run: bool) -> None:
+    def prepare(self, designs: object, forced: Container[str] = ()) -> Plan:
+        """Lock the results folder, and plan the run of these files or folders."""
+        places = designs if isinstance(designs, list) else [designs]
+        entries = gather(Path(str(place)) for place in places)
+        try:
+            if not self._dry_run:
+                self._lock()
+                shutil.rmtree(self.layout.run, ignore_errors=True)
+            self.plan = Plan(self.layout, entries, forced)
+            for job, tickets in () if self._dry_run else self.plan.tickets.items():
+                for key, ticket in tickets.items():
+                    atomic.write_text(self.layout.ticket(job, key), json.dumps(ticket))
+        except OSError as error:
+            raise QwtError(
+                f"{self.layout.root.resolve()}: cannot be written ({error.strerror}). Put that"
+                " right, or choose another folder."
+            ) from None
+        return self.plan
+
+    def announce(self, plan: Plan) -> None:
         """Every mistake and the cost, before anything is simulated."""
-        for error in dict.fromkeys(entry.error for entry in self.plan.invalid):
+        for error in plan.errors:
             print(error, file=sys.stderr)
-        if (forecast := self.plan.forecast()) or dry_run:
-            print(
-                forecast or "Estimated cost: nothing, as every simulation is stored.",
-                file=sys.stderr,
-            )
+        if forecast := plan.forecast():
+            print(forecast, file=sys.stderr)
+        elif self._dry_run:
+            print("Estimated cost: nothing, as every simulation is stored.", file=sys.stderr)
 
     def close(self) -> None:
         if self._lock_file:
@@ -70,92 +115,82 @@ class Driver:
 
     def _lock(self) -> None:
         """Unlike Snakemake's own lock, this one ends with the process, however that ends."""
-        try:
-            self.layout.store.mkdir(parents=True, exist_ok=True)
-            self._lock_file = (self.layout.store / "lock").open("w")
-        except OSError as error:
-            raise QwtError(
-                f"{self.layout.root}: cannot be written ({error.strerror}). Choose another folder."
-            ) from None
+        self.layout.root.mkdir(parents=True, exist_ok=True)
+        self._lock_file = self.layout.lock.open("a")
         try:
             fcntl.lockf(self._lock_file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except OSError as error:
-            # Other errors come from a file system without locks, where the run may as well go on.
+            root = self.layout.root.resolve()
             if error.errno in (errno.EAGAIN, errno.EACCES):
                 raise QwtError(
-                    f"Another run is writing to {self.layout.root.resolve()}. Wait for it, or"
-                    " choose another folder."
+                    f"Another run is writing to {root}. Wait for it, or choose another folder."
                 ) from None
+            print(
+                f"Warning: {root} cannot be locked ({error.strerror}). Do not start a second run"
+                " into it before this one ends.",
+                file=sys.stderr,
+            )
 
-    def result(self, file: str) -> str:
-        return str(self.layout.design("{name}") / file)
+    def done(self, job: str, key: str = "{key}") -> str:
+        """A dry run must not take the marks that a killed run left for its own."""
+        return str(self.layout.done(f"dry-{job}" if self._dry_run else job, key))
 
-    def stored(self, file: str) -> str:
-        return str(self.layout.simulation("{key}") / file)
+    def log(self, job: str, key: str = "{key}") -> str:
+        return str(self.layout.log(job, key))
 
-    def ticket(self, job: str, target: str = "{name}") -> str:
-        return str(self.layout.ticket(job, target))
+    def pending(self, job: str) -> Callable[[Any], list[str]]:
+        return lambda _: [self.done(job, key) for key in self._tickets(job)]
 
-    def log(self, job: str, target: str = "{name}") -> str:
-        return str(self.layout.log(job, target))
+    def goal(self, wildcards: Any) -> list[str]:
+        return self.pending("index")(wildcards) or [str(self.layout.index)]
 
-    def archive_of(self, wildcards: Any) -> str:
-        return str(self.layout.simulation(self.plan.simulation_of[wildcards.name]) / ARCHIVE)
+    def awaited(self, job: str, by: str) -> Callable[[Any], list[str]]:
+        """The mark of the `job` that must run before this one, if any must."""
 
-    def junction_of(self, wildcards: Any) -> list[str]:
-        key = self.plan.ticket("simulate", wildcards.key)["junction"]
-        return [str(self.layout.simulation(key) / JUNCTION)] * bool(key)
+        def marks(wildcards: Any) -> list[str]:
+            key = self._ticket(by, wildcards.key)["jobs"].get(job)
+            return [self.done(job, key)] if key in self._tickets(job) else []
 
-    def key_of(self, job: str, field: str) -> Callable[[Any], str]:
-        return lambda wildcards: str(self.plan.ticket(job, wildcards.name)[field])
-
-    def summaries(self) -> list[str]:
-        return [str(self.layout.design(name) / "summary.json") for name in self.plan.simulation_of]
-
-    def design_files(self) -> list[str]:
-        """Every one is a target, since Snakemake does not remake a missing file on the way."""
-        files = (*SIMULATED, *REPORTED, *[SOLIDS] * self.plan.with_solids)
-        folders = (self.layout.design(name) for name in self.plan.simulation_of)
-        return [f"{folder}/{file}" for folder in folders for file in files]
+        return marks
 
     def priority(self, job: str) -> Callable[[Any], float]:
         """The longest first, so that no core waits for one straggler."""
-        return lambda wildcards: 1 + self.plan.ticket(job, wildcards.key)["seconds"]
+        return lambda wildcards: 1 + self._ticket(job, wildcards.key)["seconds"]
 
     def threads(self, job: str) -> Callable[[Any], int]:
-        return lambda wildcards: resources.threads(self.plan.ticket(job, wildcards.key)["memory"])
+        return lambda wildcards: resources.threads(self._ticket(job, wildcards.key)["memory"])
 
     def memory_mb(self, job: str) -> Callable[[Any, int], int]:
         return lambda wildcards, attempt: resources.memory_mb(
-            self.plan.ticket(job, wildcards.key)["memory"], attempt
+            self._ticket(job, wildcards.key)["memory"], attempt
         )
 
     def runtime(self, job: str) -> Callable[[Any, int], int]:
         return lambda wildcards, attempt: resources.runtime_minutes(
-            self.plan.ticket(job, wildcards.key)["seconds"], attempt
+            self._ticket(job, wildcards.key)["seconds"], attempt
         )
 
-    @property
-    def refusal(self) -> str:
-        """A file that its rule never makes."""
-        return str(self.layout.store / "refusal")
+    def _tickets(self, job: str) -> dict[str, Ticket]:
+        return self.plan.tickets[job] if self.plan else {}
 
-    def refusals(self) -> list[str]:
-        return [self.refusal] * bool(self.plan.invalid)
+    def _ticket(self, job: str, key: str) -> Ticket:
+        return self._tickets(job).get(key) or json.loads(self.layout.ticket(job, key).read_bytes())
 
     def start(self) -> None:
-        shutil.rmtree(self.layout.store / "failures", ignore_errors=True)
+        processes.cancel_jobs_when_stopped()
 
     def succeed(self) -> None:
+        shutil.rmtree(self.layout.run, ignore_errors=True)
         print(f"Results: {self.layout.index.absolute()}", file=sys.stderr)
 
     def fail(self) -> None:
-        """After a failed job the index rule may not have run, so list what there is."""
+        """After a failed job the index rule has not run, so list what there is."""
         from qwt.workflow.listing import build_index
 
+        ticket = self._ticket("index", "all")
         with suppress(OSError):  # on a full disk the jobs have already said so
-            failed = build_index(self.layout)
-            print(
-                f"{failed} of {len(self.plan.entries)} designs were not computed.", file=sys.stderr
-            )
+            if not self.layout.failure("index", "all").exists():
+                failed = build_index(self.layout, ticket)
+                total = len(ticket["designs"])
+                print(f"{failed} of {total} designs were not computed.", file=sys.stderr)
             self.succeed()

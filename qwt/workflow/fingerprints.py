@@ -1,19 +1,20 @@
-"""Digests of what a result depends on: a design's values, qwt's code, and users' files."""
+"""Digests of all that a result depends on: values, code, libraries and users' files."""
 
 import hashlib
 import json
+import platform
 from functools import cache
+from importlib import import_module, metadata
 from pathlib import Path
+from typing import Any
+
+from qwt.solvers.fdtd import bindings
 
 _PACKAGE = Path(__file__).parent.parent
-_SIMULATION_CODE = (
-    "geometry",
-    "synthesis",
-    "solvers",
-    "workflow/archive.py",
-    "workflow/touchstone.py",
-)
-_REPORT_CODE = ("__init__.py", "spec", "analysis", "report")
+_SOURCES = (".py", ".html", ".svg", ".js", ".css")
+_JUDGING = {"analysis", "report", "report.py"}  # the only code that no simulation runs
+_SOLVING_LIBRARIES = ("numpy", "scipy")
+_REPORTING_LIBRARIES = ("scikit-rf", "h5py", "plotly", "jinja2", "ezdxf", "build123d", "snakemake")
 
 
 def digest(*values: object) -> str:
@@ -28,18 +29,35 @@ def file_digest(path: Path) -> str:
         return "unreadable"
 
 
-def simulation_code() -> str:
-    return _code(_SIMULATION_CODE)
-
-
-def report_code() -> str:
-    return _code(_REPORT_CODE)
+def installed_version(package: str) -> str | None:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None
 
 
 @cache
-def _code(places: tuple[str, ...]) -> str:
-    paths = (
-        path for place in places for path in (_PACKAGE / place, *(_PACKAGE / place).rglob("*"))
-    )
-    sources = (path for path in paths if path.suffix in (".py", ".html", ".svg", ".js", ".css"))
-    return digest([file_digest(path) for path in sorted(sources)])
+def simulation_tools() -> dict[str, Any]:
+    """By name, so that a job can tell which differs from what was planned with."""
+    return _solving_tools(with_judging=False) | {"openEMS": bindings.fingerprint()}
+
+
+@cache
+def report_tools() -> dict[str, Any]:
+    versions = {name: installed_version(name) for name in _REPORTING_LIBRARIES}
+    return _solving_tools(with_judging=True) | versions
+
+
+def _solving_tools(with_judging: bool) -> dict[str, Any]:
+    paths = sorted(path.relative_to(_PACKAGE) for path in _PACKAGE.rglob("*"))
+    sources = {
+        path.as_posix(): file_digest(_PACKAGE / path)
+        for path in paths
+        if path.suffix in _SOURCES and (with_judging or not _JUDGING & set(path.parts))
+    }
+    # What is imported need not be what the package manager has on record.
+    libraries = {
+        name: [installed_version(name), import_module(name).__version__]
+        for name in _SOLVING_LIBRARIES
+    }
+    return {"qwt's code": digest(sources), "Python": platform.python_version(), **libraries}

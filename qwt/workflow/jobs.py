@@ -1,123 +1,100 @@
 """The work behind each rule. A job imports what it needs only when it runs, to start quickly."""
 
-import importlib.util
 import logging
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from qwt import __version__, atomic
 from qwt.errors import QwtError
 from qwt.solvers.names import SOLVERS
-from qwt.workflow.layout import ARCHIVE, JUNCTION, LOG, OPTIONAL, SOLIDS, Layout
+from qwt.workflow import fingerprints
+from qwt.workflow.layout import ARCHIVE, Layout
+from qwt.workflow.ownership import Folder
+
+Ticket = dict[str, Any]
 
 _log = logging.getLogger(__name__)
 
 
-def junction(layout: Layout, key: str, threads: int) -> None:
+def junction(layout: Layout, ticket: Ticket, threads: int) -> None:
     from qwt.solvers.divider import solve_junction
     from qwt.spec.divider import Divider
     from qwt.spec.files import design_from
-    from qwt.workflow.archive import write_junction
+    from qwt.workflow.archive import junction_bytes
 
-    design = design_from(layout.read_ticket("junction", key)["design"])
+    _require_as_planned(ticket, fingerprints.simulation_tools())
+    design = design_from(ticket["design"])
     assert isinstance(design, Divider)
-    write_junction(layout.simulation(key) / JUNCTION, solve_junction(design, threads))
+    stored = layout.junction(ticket["jobs"]["junction"])
+    atomic.write_bytes(stored, junction_bytes(solve_junction(design, threads)))
 
 
-def simulate(layout: Layout, key: str, threads: int) -> None:
+def simulate(layout: Layout, ticket: Ticket, threads: int) -> None:
     from qwt.solvers.suite import solve_all
     from qwt.spec.files import design_from
-    from qwt.workflow.archive import read_junction, write_archive
-    from qwt.workflow.touchstone import write_touchstone
+    from qwt.workflow.archive import archive_bytes, read_junction
 
-    ticket, folder = layout.read_ticket("simulate", key), layout.simulation(key)
-    shared = (
-        read_junction(layout.simulation(ticket["junction"]) / JUNCTION)
-        if ticket["junction"]
-        else None
-    )
+    _require_as_planned(ticket, fingerprints.simulation_tools())
+    jobs = ticket["jobs"]
+    shared = read_junction(layout.junction(jobs["junction"])) if "junction" in jobs else None
     solved = solve_all(design_from(ticket["design"]), threads, shared)
-    for solver in (*SOLVERS, "junction"):
-        if solver in solved.solutions:
-            write_touchstone(folder, solver, solved.solutions[solver])
-    for model, xml in solved.simulation.models.items():
-        atomic.write_text(folder / f"{model}.xml", xml)
-    atomic.copy(layout.log("simulate", key), folder / LOG)
-    # Last: a simulation with its archive is complete.
-    write_archive(folder / ARCHIVE, solved)
+    log = layout.log("simulate", jobs["simulate"]).read_text(errors="replace")
+    atomic.write_bytes(layout.simulation(jobs["simulate"]), archive_bytes(replace(solved, log=log)))
 
 
-def publish(layout: Layout, name: str, _: int) -> None:
-    """Copy a stored simulation into the folder of a design that uses it."""
-    source, target = (
-        layout.simulation(layout.read_ticket("publish", name)["simulation"]),
-        layout.design(name),
-    )
-    # What only some kinds write would otherwise outlive a change of kind.
-    for leftover in OPTIONAL:
-        (target / leftover).unlink(missing_ok=True)
-    for path in sorted(source.glob("[!.]*")):
-        atomic.copy(path, target / path.name)
-
-
-def report(layout: Layout, name: str, _: int) -> None:
-    from importlib.metadata import version
-
+def report(layout: Layout, ticket: Ticket, _: int) -> None:
     from qwt.analysis.assessment import assess
-    from qwt.report.page import write_report
+    from qwt.report.page import report_files
     from qwt.spec.files import design_from
-    from qwt.workflow.archive import read_archive
+    from qwt.workflow.archive import archive_bytes, read_archive
+    from qwt.workflow.touchstone import touchstone_files
 
-    ticket = layout.read_ticket("report", name)
-    archive = read_archive(layout.simulation(ticket["simulation"]) / ARCHIVE)
+    asked, tools = design_from(ticket["design"]), fingerprints.report_tools()
+    compared = {name: fingerprints.file_digest(Path(name)) for name in asked.compare}
+    _require_as_planned(ticket, tools | compared)
+    stored = layout.simulation(ticket["jobs"]["simulate"])
+    try:
+        solved = read_archive(stored)
+    except (OSError, KeyError, ValueError):
+        stored.unlink(missing_ok=True)
+        raise QwtError("Its stored simulation was deleted or damaged. Run again.") from None
     # The simulation may have been run for a design that differs in how it is judged.
-    asked = design_from(ticket["design"])
-    judging = {
-        key: getattr(asked, key) for key in asked._unused_by_solvers() if hasattr(asked, key)
-    }
-    part = replace(archive.part, design=archive.part.design.model_copy(update=judging))
-    result = assess(part, archive.solutions)
+    judging = {key: value for key, value in asked if key in asked._unused_by_solvers()}
+    part = replace(solved.part, design=solved.part.design.model_copy(update=judging))
+    result = assess(part, solved.solutions)
     for warning in result.warnings:
         _log.info("warning: %s", warning)
-    versions = {"qwt": __version__, "openEMS": archive.simulation.version}
-    versions |= {
-        package: version(package) for package in ("numpy", "scipy", "scikit-rf", "snakemake")
+
+    simulation, key = solved.simulation, ticket["jobs"]["report"]
+    files: dict[str, str | bytes] = {
+        ARCHIVE: archive_bytes(replace(solved, part=part)),
+        "simulation.log": solved.log,
+        **{f"{model}.xml": xml for model, xml in simulation.models.items()},
     }
-    write_report(
-        layout.design(name),
-        ticket["name"],
-        result,
-        archive.simulation.fields,
-        versions,
-        ticket["key"],
-        ticket["with_solids"],
-    )
+    for solver in (*SOLVERS, "junction"):
+        if solver in solved.solutions:
+            files |= touchstone_files(solver, solved.solutions[solver])
+    versions = {"qwt": __version__, "openEMS": simulation.version}
+    for package in ("numpy", "scipy", "scikit-rf", "snakemake"):
+        versions[package] = fingerprints.installed_version(package) or "unknown"
+    with_solids = bool(tools["build123d"])
+    files |= report_files(ticket["name"], result, simulation.fields, versions, key, with_solids)
+    Folder(layout.design(ticket["name"])).write(files, key)
 
 
-def solids(layout: Layout, name: str, _: int) -> None:
-    from qwt.report.solids import write_step
-    from qwt.workflow.archive import read_archive
-
-    write_step(
-        read_archive(layout.design(name) / ARCHIVE).part.profile, layout.design(name) / SOLIDS
-    )
-
-
-def assets(layout: Layout, *_: object) -> None:
-    """The one copy of Plotly's script that all pages load."""
-    package = importlib.util.find_spec("plotly")
-    if not (package and package.origin):
-        raise QwtError("The plotly package is missing. Install qwt again.")
-    atomic.copy(
-        Path(package.origin).with_name("package_data") / "plotly.min.js", layout.plotly_script
-    )
-
-
-def index(layout: Layout, *_: object) -> None:
+def index(layout: Layout, ticket: Ticket, _: int) -> None:
     from qwt.workflow.listing import build_index
 
-    build_index(layout)
+    if failed := build_index(layout, ticket):
+        raise QwtError(f"{failed} of {len(ticket['designs'])} designs were not computed.")
 
 
-def refuse(*_: object) -> None:
-    raise QwtError("Some designs were refused. The causes are listed at the top, and in the index.")
+def _require_as_planned(ticket: Ticket, found: dict[str, Any]) -> None:
+    """Otherwise the result would be stored under the digest of something else."""
+    if changed := [name for name, planned in ticket["tools"].items() if found[name] != planned]:
+        raise QwtError(
+            f"This job found another {' and '.join(changed)} than the run was planned with. Run"
+            " again if that has just changed; on a cluster, give the nodes the environment of the"
+            " machine that submits."
+        )

@@ -2,13 +2,17 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
 from contextlib import chdir, closing
 from pathlib import Path
 
+from qwt import atomic
 from qwt.errors import QwtError
+from qwt.workflow import processes
+from qwt.workflow.layout import Layout
 from qwt.workflow.study import gather
 
 
@@ -21,19 +25,9 @@ def workflow_folder() -> Path:
 def launch(
     places: list[Path], out: Path, cores: int | None, profile: str | None, extra: list[str]
 ) -> int:
-    """Returns Snakemake's exit status."""
+    """Returns Snakemake's exit status. `extra` holds further options for it."""
     entries = gather(places)
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise QwtError(
-            f"{out}: cannot be made a folder ({error.strerror}). Choose another --out."
-        ) from None
     designs = [os.path.abspath(place) for place in places]
-    if (len(entries) == 1 or not any(entry.design for entry in entries)) and _all_refused(
-        designs, out
-    ):
-        return 1
     home = workflow_folder()
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(home / "Snakefile")]
     command += ["--workflow-profile", str(home / "profiles" / "default")]
@@ -41,30 +35,49 @@ def launch(
         command += ["--profile", _find_profile(profile)]
     if cores or not profile:
         command += ["--cores", str(cores or "all")]
+    if {"--dry-run", "--dryrun", "-n"} & set(extra):
+        # Snakemake keeps files of its own where it runs, so it looks at the results from outside.
+        with tempfile.TemporaryDirectory(prefix="qwt-") as scratch:
+            Path(scratch, "results").symlink_to(out.absolute())
+            return _run(command, extra, Path(scratch), {"designs": designs, "results": "results"})
+    try:
+        Layout(out).store.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise QwtError(
+            f"{out}: cannot be made a folder of results ({error.strerror}). Choose another --out."
+        ) from None
+    is_doubtful = len(entries) == 1 or not any(entry.design for entry in entries)
+    if is_doubtful and not extra and _all_refused(designs, out):
+        return 1
+    return _run(command, extra, out, {"designs": designs, "results": "."})
+
+
+def _run(command: list[str], extra: list[str], folder: Path, config: dict[str, object]) -> int:
+    store = Layout(folder.absolute()).store
     # A cluster job reads the configuration again, so it lies beside the results.
-    with tempfile.NamedTemporaryFile("w", dir=out, prefix=".run-", suffix=".json") as config:
-        json.dump({"designs": designs, "results": "."}, config)
-        config.flush()
-        process = subprocess.Popen(
-            [*command, "--configfile", os.path.abspath(config.name), "--directory", ".", *extra],
-            cwd=out,
-        )
-        while True:
-            try:
-                return process.wait()
-            except KeyboardInterrupt:  # Snakemake got it too, and is cancelling its jobs
-                continue
+    atomic.write_text(path := store / f"config-{os.getpid()}.json", json.dumps(config))
+    process = subprocess.Popen(
+        [*command, "--configfile", str(path), "--directory", ".", *extra],
+        cwd=folder,
+        env=os.environ | processes.stand_ins(store),
+        preexec_fn=processes.end_with_parent,
+    )
+    for stop in processes.heeded_stops():
+        signal.signal(stop, lambda *_: process.terminate())
+    status = process.wait()
+    path.unlink(missing_ok=True)
+    return status if status >= 0 else 128 - status
 
 
 def _all_refused(designs: list[str], out: Path) -> bool:
     """With nothing to run, say why at once and update the index, without waiting for Snakemake."""
     from qwt.workflow.driver import Driver
 
-    with chdir(out), closing(Driver({"results": "."})) as driver:
-        driver.prepare(designs)
-        if driver.plan.simulation_of:
+    with chdir(out), closing(Driver(".")) as driver:
+        plan = driver.prepare(designs)
+        if not all(row["error"] for row in plan.rows):
             return False
-        driver.announce(dry_run=False)
+        driver.announce(plan)
         driver.fail()
     return True
 

@@ -1,40 +1,22 @@
 """Where everything lies in a results folder."""
 
-import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 ARCHIVE = "simulation.h5"
-JUNCTION = "junction.h5"
-LOG = "simulation.log"
-# What a simulation leaves, and then what a report adds, for every kind of design.
-SIMULATED = (
-    ARCHIVE,
-    "model.xml",
-    "ideal.s2p",
-    "openems.s2p",
-    "ideal-50ohm.s2p",
-    "openems-50ohm.s2p",
+INDEX_FILES = ("index.html", "summary.csv", "assets/plotly.min.js")
+# What nearly every design writes, so that a clash can be found before anything is simulated.
+DESIGN_FILES = (
+    *("report.html", "summary.json", "design.yaml", ARCHIVE, "simulation.log", "model.xml"),
+    *("ideal.s2p", "openems.s2p", "ideal-50ohm.s2p", "openems-50ohm.s2p"),
+    *("dimensions.csv", "drawing.svg", "drawing.dxf"),
 )
-REPORTED = ("report.html", "summary.json", "design.yaml", "dimensions.csv")
-SOLIDS = "conductors.step"
-OPTIONAL = (
-    *("modematch.s2p", "modematch-50ohm.s2p", "drawing.svg", "drawing.dxf", SOLIDS),
-    *("junction.s2p", "junction-50ohm.s2p", "bend.xml", "match.xml"),
-)
-OWN_FILES = frozenset({*SIMULATED, *REPORTED, *OPTIONAL, LOG})
-PATTERN_MARKS = frozenset("{}<>")  # in a path, Snakemake takes these for wildcards and variables
 RESERVED_NAMES = frozenset({"index.html", "summary.csv", "assets", "readme.md"})
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Simulations are stored under a digest of all that they depend on, so none goes stale.
-
-    A ticket is a small JSON file that tells one job what to do. It is rewritten only when its
-    content changes, which is what makes Snakemake rerun the job.
-    """
+    """The store holds only what can be made again, each item under a digest of its inputs."""
 
     root: Path
 
@@ -47,27 +29,35 @@ class Layout:
         return self.root / "index.html"
 
     @property
-    def plotly_script(self) -> Path:
-        return self.root / "assets" / "plotly.min.js"
+    def outdated(self) -> Path:
+        return self.root / ".outdated"
+
+    @property
+    def lock(self) -> Path:
+        return self.root / ".qwt-lock"
+
+    @property
+    def run(self) -> Path:
+        """What one run tells its jobs, and they tell it. No later run looks at it."""
+        return self.store / "run"
 
     def design(self, name: str) -> Path:
         return self.root / name
 
-    def outdated(self, name: str) -> Path:
-        return self.root / ".outdated" / name
-
     def simulation(self, key: str) -> Path:
-        return self.store / "simulations" / key
+        return self.store / "simulations" / f"{key}.h5"
 
-    def ticket(self, job: str, target: str) -> Path:
-        return self.store / "tickets" / job / f"{target}.json"
+    def junction(self, key: str) -> Path:
+        return self.store / "simulations" / f"{key}.junction"
 
-    def log(self, job: str, target: str) -> Path:
-        return self.store / "logs" / job / f"{target}.log"
+    def log(self, job: str, key: str) -> Path:
+        return self.store / "logs" / job / f"{key}.log"
 
-    def failure(self, job: str, target: str) -> Path:
-        return self.store / "failures" / job / f"{target}.txt"
+    def ticket(self, job: str, key: str) -> Path:
+        return self.run / f"{job}-{key}.json"
 
-    def read_ticket(self, job: str, target: str) -> dict[str, Any]:
-        ticket: dict[str, Any] = json.loads(self.ticket(job, target).read_bytes())
-        return ticket
+    def done(self, job: str, key: str) -> Path:
+        return self.run / f"{job}-{key}.done"
+
+    def failure(self, job: str, key: str) -> Path:
+        return self.run / f"{job}-{key}.failed"

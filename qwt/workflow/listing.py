@@ -1,38 +1,41 @@
 """Builds the index from whatever is finished and current, after a good run or a bad one."""
 
+import importlib.util
 import json
-import shutil
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 import h5py
 
 from qwt.arrays import Complexes, Reals
-from qwt.report.index import Listing, write_index
-from qwt.workflow.layout import ARCHIVE, OWN_FILES, REPORTED, Layout
+from qwt.errors import QwtError
+from qwt.report.index import Listing, index_files
+from qwt.workflow.layout import ARCHIVE, Layout
+from qwt.workflow.ownership import Folder
 
 
-def build_index(layout: Layout) -> int:
+def build_index(layout: Layout, ticket: dict[str, Any]) -> int:
     """Returns how many designs have no result."""
-    listings = [_listing(layout, row) for row in layout.read_ticket("index", "all")["designs"]]
+    listings = [_listing(layout, row) for row in ticket["designs"]]
     failed = [each.name for each in listings if each.summary is None]
     for name in failed:
         _set_aside(layout, name)
-    write_index(layout.root, listings)
+    files: dict[str, str | bytes] = {"assets/plotly.min.js": _plotly_script()}
+    files |= index_files(listings)
+    Folder(layout.root).write(files, None if failed else ticket["key"])
     return len(failed)
 
 
 def _listing(layout: Layout, row: dict[str, Any]) -> Listing:
-    named = row["name"], row["study"], row["varied"]
+    named, folder = (row["name"], row["study"], row["varied"]), layout.design(row["name"])
     if row["error"]:
         return Listing(*named, failure=row["error"])
-    with suppress(OSError, ValueError, KeyError):
-        summary = json.loads((layout.design(row["name"]) / "summary.json").read_bytes())
-        if summary["fingerprint"] == row["key"]:
-            curves = _reflections(layout.design(row["name"]) / ARCHIVE)
-            return Listing(*named, summary, curves)
-    return Listing(*named, failure=_cause(layout, row))
+    if not Folder(folder).holds(row["jobs"]["report"]):
+        return Listing(*named, failure=_cause(layout, row["jobs"]))
+    summary = json.loads((folder / "summary.json").read_bytes())
+    return Listing(*named, summary, _reflections(folder / ARCHIVE))
 
 
 def _reflections(archive: Path) -> dict[str, tuple[Reals, Complexes]]:
@@ -45,16 +48,10 @@ def _reflections(archive: Path) -> dict[str, tuple[Reals, Complexes]]:
         }
 
 
-def _cause(layout: Layout, row: dict[str, Any]) -> str:
-    jobs = [
-        ("junction", row["junction"]),
-        ("simulate", row["simulation"]),
-        ("publish", row["folder"]),
-        ("report", row["folder"]),
-    ]
-    for job, target in jobs:
+def _cause(layout: Layout, jobs: dict[str, str]) -> str:
+    for job, key in jobs.items():
         with suppress(OSError):
-            return layout.failure(job, target).read_text()
+            return layout.failure(job, key).read_text()
     return (
         "Its job was killed or never ran, perhaps for lack of time, memory or disk space. Run again"
         " to resume."
@@ -63,12 +60,20 @@ def _cause(layout: Layout, row: dict[str, Any]) -> str:
 
 def _set_aside(layout: Layout, name: str) -> None:
     """Earlier results of a design that now fails are kept, but not where they pass for current."""
-    folder, shelf = layout.design(name), layout.outdated(name)
-    if not any((folder / file).exists() for file in REPORTED):
+    folder = Folder(layout.design(name))
+    if not (files := folder.own_files()):
         return
-    shelf.mkdir(parents=True, exist_ok=True)
-    for path in list(folder.iterdir()):
-        if path.name in OWN_FILES:
-            shutil.move(path, shelf / path.name)
+    layout.outdated.mkdir(exist_ok=True)
+    shelves = (Folder(layout.outdated / (f"{name} ({n})" if n > 1 else name)) for n in count(1))
+    next(shelf for shelf in shelves if not shelf.clashes(files)).write(files, None)
+    folder.clear()
     with suppress(OSError):
-        (shelf.parent / "assets").symlink_to("../assets")
+        (layout.outdated / "assets").symlink_to("../assets")
+
+
+def _plotly_script() -> bytes:
+    """The one copy that all pages load, found without Plotly's slow import."""
+    package = importlib.util.find_spec("plotly")
+    if not (package and package.origin):
+        raise QwtError("The plotly package is missing. Install qwt again.")
+    return (Path(package.origin).with_name("package_data") / "plotly.min.js").read_bytes()

@@ -1,30 +1,32 @@
-"""The plan of one run: which jobs there are, what each is told, and what each will cost."""
+"""The plan of one run: the jobs that the results folder lacks, and each one's ticket.
 
-import importlib.util
-import json
-from collections.abc import Callable
-from contextlib import suppress
+A ticket is all that a job is told. Only content decides what is current: no date does, and none
+of Snakemake's own records.
+"""
+
+from collections.abc import Callable, Container
 from dataclasses import asdict, replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qwt import atomic
 from qwt.errors import QwtError
 from qwt.solvers.divider import junction_cost, junction_keys
-from qwt.solvers.fdtd import bindings
 from qwt.solvers.fdtd.cost import Cost, spell_duration
 from qwt.solvers.suite import estimate_cost
 from qwt.spec.base import Design
 from qwt.spec.divider import Divider
 from qwt.spec.files import Entry, design_keys
 from qwt.spec.vary import label
-from qwt.workflow import fingerprints, resources
-from qwt.workflow.layout import ARCHIVE, JUNCTION, PATTERN_MARKS, Layout
-from qwt.workflow.study import gather
+from qwt.workflow import resources
+from qwt.workflow.archive import is_whole
+from qwt.workflow.fingerprints import digest, file_digest, report_tools, simulation_tools
+from qwt.workflow.layout import DESIGN_FILES, INDEX_FILES, Layout
+from qwt.workflow.ownership import Folder, refuse
+
+Ticket = dict[str, Any]
 
 _START_UP = 1.0  # seconds that a job takes besides its simulation
-_STORED = {"simulate": ARCHIVE, "junction": JUNCTION}  # the file that shows a job is done
 
 
 class _RefusedError(Exception):
@@ -32,52 +34,29 @@ class _RefusedError(Exception):
 
 
 class Plan:
-    """Reads the designs, and writes the ticket of every job whose orders have changed."""
+    """Making one reads the results folder, and writes nothing. `forced` jobs run in any case."""
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
-        self.entries: list[Entry] = []
-        self.simulation_of: dict[str, str] = {}  # design folder -> key in the store
-        self.with_solids = importlib.util.find_spec("build123d") is not None
-        self._tickets: dict[tuple[str, str], dict[str, Any]] = {}
-
-    def read(self, places: list[Path]) -> None:
-        listed = []
-        for entry in gather(places):
-            try:
-                jobs = self._add(entry, entry.design) if entry.design else {}
-            except _RefusedError as refusal:
-                entry, jobs = replace(entry, design=None, error=f"{entry.path}: {refusal}"), {}
-            self.entries.append(entry)
-            varied = {key: label(value) for key, value in entry.varied.items()}
-            listed.append(
-                {
-                    "name": entry.name,
-                    "study": entry.path.stem,
-                    "varied": varied,
-                    "error": entry.error,
-                }
-                | jobs
-            )
-        self._write("index", "all", {"designs": listed, "code": fingerprints.report_code()})
+    def __init__(self, layout: Layout, entries: list[Entry], forced: Container[str] = ()) -> None:
+        self._layout, self._forced = layout, forced
+        self.tickets: dict[str, dict[str, Ticket]] = {
+            job: {} for job in ("junction", "simulate", "report", "index")
+        }
+        self._inputs = {entry.path.resolve() for entry in entries}
+        self._clashes: list[Path] = []
+        self.rows = [self._row(entry) for entry in entries]
+        key, root = digest(self.rows, report_tools()), Folder(layout.root)
+        if self.tickets["report"] or self.errors or "index" in forced or not root.holds(key):
+            self.tickets["index"]["all"] = {"key": key, "designs": self.rows}
+            self._clashes += root.clashes(INDEX_FILES)
+        refuse(self._clashes)
 
     @property
-    def invalid(self) -> list[Entry]:
-        return [entry for entry in self.entries if entry.design is None]
-
-    def ticket(self, job: str, target: str) -> dict[str, Any]:
-        """A cluster job does not plan again, but finds its ticket on disk."""
-        if (job, target) not in self._tickets:
-            self._tickets[job, target] = self.layout.read_ticket(job, target)
-        return self._tickets[job, target]
+    def errors(self) -> list[str]:
+        return list(dict.fromkeys(row["error"] for row in self.rows if row["error"]))
 
     def forecast(self) -> str | None:
         """What the simulations that are not yet stored will cost; None if there are none."""
-        pending = [
-            ticket
-            for (job, key), ticket in self._tickets.items()
-            if job in _STORED and not (self.layout.simulation(key) / _STORED[job]).exists()
-        ]
+        pending = [*self.tickets["junction"].values(), *self.tickets["simulate"].values()]
         if not pending:
             return None
         seconds = [_START_UP + ticket["seconds"] for ticket in pending]
@@ -88,89 +67,56 @@ class Plan:
             f"{spell_duration(max(seconds))}, and asks for {memory} MB of memory."
         )
 
-    def _add(self, entry: Entry, design: Design) -> dict[str, str]:
-        keys = design_keys(design)
-        orders = {"name": entry.name, "file": str(entry.path), "design": keys}
-        junction = ""
-        if isinstance(design, Divider):
-            junction = self._order(
-                "junction", junction_keys(design), orders, partial(junction_cost, design)
-            )
-        unused = design._unused_by_solvers()
-        solved = {key: value for key, value in keys.items() if key not in unused}
-        simulation = self._order(
-            "simulate", solved, orders | {"junction": junction}, partial(estimate_cost, design)
-        )
-        folder = self._folder(entry.name)
-        self.simulation_of[folder] = simulation
-        self._write("publish", folder, {"name": entry.name, "simulation": simulation})
-
-        compared = [fingerprints.file_digest(Path(name)) for name in design.compare]
-        key = fingerprints.digest(
-            simulation, keys, compared, fingerprints.report_code(), self.with_solids
-        )
-        ticket = {
-            "name": entry.name,
-            "design": keys,
-            "key": key,
-            "simulation": simulation,
-            "with_solids": self.with_solids,
-        }
-        self._write("report", folder, ticket)
-        return {"key": key, "folder": folder, "simulation": simulation, "junction": junction}
-
-    def _folder(self, name: str) -> str:
-        """The design's folder for Snakemake: a link, if it would read the name as a pattern."""
-        if not PATTERN_MARKS & set(name):
-            return name
-        link = self.layout.design(f".link-{fingerprints.digest(name)}")
-        self.layout.design(name).mkdir(parents=True, exist_ok=True)
-        if not link.is_symlink():
-            link.symlink_to(name)
-        return link.name
-
-    def _order(
-        self, job: str, depends_on: object, orders: dict[str, Any], estimate: Callable[[], Cost]
-    ) -> str:
-        """Designs that agree in all that a job depends on share one run of it. Returns its key."""
-        key = fingerprints.digest(job, depends_on, fingerprints.simulation_code(), _openems())
-        if (job, key) not in self._tickets:
-            self._write(
-                job,
-                key,
-                orders | self._cost(job, key, estimate, orders["design"].get("compensate", False)),
-            )
-        return key
-
-    def _cost(
-        self, job: str, key: str, estimate: Callable[[], Cost], is_tuned: bool
-    ) -> dict[str, float]:
-        with suppress(OSError, ValueError, KeyError):
-            earlier = self.layout.read_ticket(job, key)
-            return {"seconds": earlier["seconds"], "memory": earlier["memory"]}
+    def _row(self, entry: Entry) -> dict[str, Any]:
+        """The design as the index lists it."""
         try:
-            return asdict(estimate())
+            keys = self._add(entry, entry.design) if entry.design else {}
+        except _RefusedError as refusal:
+            entry, keys = replace(entry, error=f"{entry.path}: {refusal}"), {}
+        varied = {key: label(value) for key, value in entry.varied.items()}
+        row = {"name": entry.name, "study": entry.path.stem, "varied": varied}
+        return row | {"error": entry.error, "jobs": keys}
+
+    def _add(self, entry: Entry, design: Design) -> dict[str, str]:
+        """Order the jobs that the design lacks. Returns the keys of all its jobs."""
+        keys, unused = design_keys(design), design._unused_by_solvers()
+        solved = {key: value for key, value in keys.items() if key not in unused}
+        simulation = digest(solved, simulation_tools())
+        compared = {name: file_digest(Path(name)) for name in design.compare}
+        report = digest(entry.name, simulation, keys, compared, report_tools())
+        jobs = {"simulate": simulation, "report": report}
+        if isinstance(design, Divider):
+            jobs = {"junction": digest(junction_keys(design), simulation_tools())} | jobs
+
+        folder = Folder(self._layout.design(entry.name))
+        if folder.holds(report) and not any(job in self._forced for job in jobs):
+            return jobs
+        orders = {"name": entry.name, "file": str(entry.path), "design": keys, "jobs": jobs}
+        if self._lacks("simulate", simulation, self._layout.simulation(simulation)):
+            junction = jobs.get("junction", "")
+            if isinstance(design, Divider) and self._lacks(
+                "junction", junction, self._layout.junction(junction)
+            ):
+                self._order("junction", junction, orders, partial(junction_cost, design))
+            self._order("simulate", simulation, orders, partial(estimate_cost, design))
+        self.tickets["report"][report] = orders | {"tools": report_tools() | compared}
+
+        solids = ["conductors.step"] if report_tools()["build123d"] else []
+        self._clashes += folder.clashes([*DESIGN_FILES, *solids])
+        if (saved := folder.path.resolve() / "design.yaml") in self._inputs:
+            self._clashes = list(dict.fromkeys([*self._clashes, saved]))
+        return jobs
+
+    def _lacks(self, job: str, key: str, stored: Path) -> bool:
+        """Designs that agree in all that a job depends on share one run of it."""
+        return key not in self.tickets[job] and (job in self._forced or not is_whole(stored))
+
+    def _order(self, job: str, key: str, orders: Ticket, estimate: Callable[[], Cost]) -> None:
+        try:
+            cost = estimate()
         except Exception as error:
             # A tuned part is estimated untuned, so only its job can tell whether it fails too.
-            if isinstance(error, QwtError) and not is_tuned:
+            if isinstance(error, QwtError) and not orders["design"].get("compensate"):
                 raise _RefusedError(error) from None
-            return asdict(Cost(0.0, 0.0))
-
-    def _write(self, job: str, target: str, ticket: dict[str, Any]) -> None:
-        self._tickets[job, target] = ticket
-        path, text = self.layout.ticket(job, target), json.dumps(ticket).encode()
-        with suppress(FileNotFoundError):
-            if path.read_bytes() == text:
-                return
-        try:
-            atomic.write_bytes(path, text)
-        except OSError as error:
-            raise QwtError(
-                f"{self.layout.root}: cannot be written ({error.strerror}). Free some space, or"
-                " choose another folder."
-            ) from None
-
-
-@cache
-def _openems() -> str:
-    return bindings.fingerprint()
+            cost = Cost(0.0, 0.0)
+        self.tickets[job][key] = orders | asdict(cost) | {"tools": simulation_tools()}

@@ -1,14 +1,12 @@
 """Solutions as Touchstone files."""
 
-from pathlib import Path
-
-from qwt import __version__, atomic
+from qwt import __version__
 from qwt.solvers.solution import Solution
 
 _DIGITS = {"format_spec_A": "{:.12g}", "format_spec_B": "{:.12g}", "format_spec_freq": "{:.15g}"}
 
 
-def write_touchstone(folder: Path, solver: str, solution: Solution) -> None:
+def touchstone_files(solver: str, solution: Solution) -> dict[str, str]:
     """Version 2 with each port in its own line, and version 1 at 50 Ω for tools that need it."""
     network = solution.network
     network.comments = f" qwt {__version__}, solver {solver}"
@@ -17,5 +15,4 @@ def write_touchstone(folder: Path, solver: str, solution: Solution) -> None:
     )
     network.renormalize(50)
     standard = network.write_touchstone(solver, return_string=True, skrf_comment=False, **_DIGITS)
-    atomic.write_text(folder / f"{solver}.s2p", str(own))
-    atomic.write_text(folder / f"{solver}-50ohm.s2p", str(standard))
+    return {f"{solver}.s2p": str(own), f"{solver}-50ohm.s2p": str(standard)}

@@ -8,7 +8,7 @@ from support import stepped
 from qwt.analysis.measured import read_measurement
 from qwt.errors import DesignError
 from qwt.solvers import ideal
-from qwt.workflow.touchstone import write_touchstone
+from qwt.workflow.touchstone import touchstone_files
 
 SPAN, PORTS = (5e9, 14e9), (5.0, 50.0)
 SOLUTION = ideal.solve(stepped(5, 9, 28, 50), np.linspace(*SPAN, 10))
@@ -99,7 +99,8 @@ def test_a_broken_file_gets_a_message_that_names_it(tmp_path, fault):
 
 def test_our_own_files_read_back_with_real_port_impedances(tmp_path):
     solution = ideal.solve(stepped(50, 61, 75), SOLUTION.frequencies)
-    write_touchstone(tmp_path, "ideal", solution)
+    for name, text in touchstone_files("ideal", solution).items():
+        (tmp_path / name).write_text(text)
     assert "[Reference] 50.0 75.0\n" in (tmp_path / "ideal.s2p").read_text()
     assert "[" not in (tmp_path / "ideal-50ohm.s2p").read_text()
     own, standard = (skrf.Network(tmp_path / name) for name in ("ideal.s2p", "ideal-50ohm.s2p"))

@@ -1,7 +1,7 @@
 import shutil
 
 import pytest
-from support import ROOT, SMALL, jobs_run, qwt, write_designs
+from support import SMALL, copy_code, jobs_run, qwt, write_designs
 
 
 class Study:
@@ -37,6 +37,10 @@ class Study:
         with (self.home / path).open("a") as file:
             file.write(text)
 
+    def at_start(self, code):
+        """Make every Python process of a run begin with this, to play another machine."""
+        (self.code / "sitecustomize.py").write_text(f"import errno, os, sys\n{code}")
+
     def index(self):
         return (self.results / "index.html").read_text()
 
@@ -44,9 +48,7 @@ class Study:
 @pytest.fixture(scope="session")
 def finished_study(tmp_path_factory):
     study = Study(tmp_path_factory.mktemp("study"))
-    for name in ("qwt", "rules", "profiles", "config"):
-        shutil.copytree(ROOT / name, study.code / name)
-    shutil.copy(ROOT / "Snakefile", study.code)
+    copy_code(study.code)
     write_designs(study.designs, first=SMALL, second=SMALL.replace("75", "60"))
     assert study.rerun()["simulate"] == 2
     return study

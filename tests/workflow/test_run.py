@@ -134,7 +134,7 @@ def test_names_stay_text_in_the_page_the_csv_and_the_shell(results):
     for page in (results / "index.html", results / "<b>x" / "report.html"):
         assert "<b>x" not in page.read_text()
         assert "&lt;b&gt;x" in page.read_text()
-    with (results / "summary.csv").open() as file:
+    with (results / "summary.csv").open(encoding="utf-8-sig") as file:
         assert {"<b>x", "'=1+1", f"'{AWKWARD[2]}"} <= {row["name"] for row in csv.DictReader(file)}
     assert not list(results.parent.rglob("oops"))
 

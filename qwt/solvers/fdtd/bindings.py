@@ -5,8 +5,9 @@ import importlib.machinery
 import importlib.util
 import os
 import re
+import shutil
+import subprocess
 import sys
-from functools import cache
 from pathlib import Path
 
 from qwt.errors import SimulationError
@@ -48,27 +49,25 @@ def locate() -> dict[str, Path]:
 
 
 def fingerprint() -> str:
-    """Changes whenever the installed openEMS does."""
-    folder = locate()["openEMS"].resolve()
-    return _digest(folder)
-
-
-@cache
-def _digest(folder: Path) -> str:
+    """Changes whenever the installed openEMS or CSXCAD does."""
     digest = hashlib.sha256()
-    # The engine is a shared library beside the bindings, and may be upgraded without them.
-    libraries = {
-        library.resolve()
-        for parent in folder.parents
-        if parent.name in ("lib", "lib64")
-        for pattern in ("libopenEMS.*", "*-linux-gnu/libopenEMS.*")
-        for library in parent.glob(pattern)
-    }
-    for path in (*_extension(folder), *sorted(libraries)):
-        digest.update(path.read_bytes())
-    for metadata in sorted(folder.parent.glob("open[Ee][Mm][Ss]-*-info")):
-        digest.update(metadata.name.encode())
+    for name, folder in locate().items():
+        files = sorted(path for path in folder.iterdir() if path.suffix in (".py", ".so"))
+        for path in (*files, *_libraries(folder)):
+            digest.update(path.read_bytes())
+        for metadata in sorted(folder.resolve().parent.glob("*-info")):
+            if metadata.name.lower().startswith(name.lower()):
+                digest.update(metadata.name.encode())
     return digest.hexdigest()[:16]
+
+
+def _libraries(folder: Path) -> list[Path]:
+    """The engine's shared libraries as the loader finds them; they may be upgraded alone."""
+    if not (shutil.which("ldd") and (extensions := _extension(folder))):
+        return []
+    listed = subprocess.run(["ldd", extensions[0]], capture_output=True, text=True, check=False)
+    found = re.findall(r"lib(?:openEMS|CSXCAD|fparser)\S* => (/.*) \(", listed.stdout)
+    return sorted(map(Path, found))
 
 
 def _extension(folder: Path) -> list[Path]:

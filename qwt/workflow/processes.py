@@ -1,0 +1,55 @@
+"""What qwt's processes need of the machine, and how they end together."""
+
+import ctypes
+import getpass
+import os
+import signal
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_PR_SET_PDEATHSIG = 1
+
+
+def stand_ins(scratch: Path) -> dict[str, str]:
+    """Variables for the user name and cache folder that libraries want and containers lack."""
+    variables = {}
+    try:
+        getpass.getuser()
+    except (KeyError, OSError):
+        variables["USER"] = f"user{os.getuid()}"
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    nearest = next(folder for folder in (cache, *cache.parents) if os.path.exists(folder))
+    if not (cache.is_absolute() and nearest.is_dir() and os.access(nearest, os.W_OK)):
+        variables["XDG_CACHE_HOME"] = str(scratch.absolute() / "cache")
+    return variables
+
+
+def end_with_parent() -> None:
+    """So that even a parent that is killed outright leaves nothing running."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+
+
+def heeded_stops() -> list[signal.Signals]:
+    """Under nohup, a hang-up is none."""
+    return [stop for stop in STOPS if signal.getsignal(stop) != signal.SIG_IGN]
+
+
+def cancel_jobs_when_stopped() -> None:
+    """Snakemake by itself would wait for local jobs. Its interrupt cancels those on a cluster."""
+    import psutil
+
+    def cancel(*_: object) -> None:
+        for stop in STOPS:
+            signal.signal(stop, lambda *_: None)
+        for child in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                if "qwt.workflow" in child.cmdline():
+                    child.terminate()
+        print("Stopped. The same command resumes.", file=sys.stderr)
+        raise KeyboardInterrupt
+
+    for stop in heeded_stops():
+        signal.signal(stop, cancel)
