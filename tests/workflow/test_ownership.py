@@ -1,0 +1,139 @@
+"""qwt never changes or removes a file that it did not write."""
+
+import json
+import shutil
+import tarfile
+
+import pytest
+import skrf
+from support import BASE, DATA, SMALL, contents, jobs_run, qwt, summary, write_designs
+
+from qwt.errors import QwtError
+from qwt.spec.files import design_from, load_design
+from qwt.workflow.archive import read_archive
+
+
+def drop(folder, *names):
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(f"my {name}")
+    return {name: f"my {name}".encode() for name in names}
+
+
+def test_a_clash_stops_the_run_before_it_writes_and_names_each_file(tmp_path):
+    write_designs(tmp_path, feed=BASE)
+    mine = drop(
+        tmp_path, "feed/conductors.step", "feed/match.xml", "feed/drawing.dxf", "index.html"
+    )
+    done = qwt("run", "feed.yaml", "--out", ".", cwd=tmp_path)
+    assert done.returncode != 0
+    assert f"{tmp_path}/feed/drawing.dxf: " in done.stdout
+    assert f"{tmp_path}/index.html: " in done.stdout
+    visible = {name: data for name, data in contents(tmp_path).items() if name[0] != "."}
+    assert visible == mine | {"feed.yaml": BASE.encode()}
+
+
+def test_files_that_are_not_in_the_way_outlast_a_rerun_and_a_failure(study):
+    mine = drop(study.results, "first/match.xml", "first/junction.s2p", "first/notes.txt")
+    (study.designs / "first.yaml").write_text(SMALL.replace("75", "60"))
+    study.rerun()
+    study.append("designs/first.yaml", "sectoins: 2\n")
+    assert study.run().returncode != 0
+    assert contents(study.results / "first") == {name[6:]: data for name, data in mine.items()}
+
+
+def test_the_design_file_itself_is_never_overwritten(tmp_path):
+    write_designs(tmp_path / "design", design=BASE)
+    done = qwt("run", "design/design.yaml", "--out", ".", cwd=tmp_path)
+    assert (tmp_path / "design" / "design.yaml").read_text() == BASE
+    assert done.returncode != 0
+    assert "design/design.yaml: " in done.stdout
+
+
+def test_a_result_that_the_user_changed_is_the_user_s(study):
+    study.append("results/first/drawing.dxf", "my note")
+    study.append("designs/first.yaml", "threshold: -20 dB\n")
+    done = study.run()
+    assert done.returncode != 0
+    assert "first/drawing.dxf: " in done.stdout
+    assert (study.results / "first" / "drawing.dxf").read_text().endswith("my note")
+
+
+@pytest.mark.parametrize("options", [["--dry-run"], ["--", "-n"]])
+def test_a_dry_run_changes_nothing(study, options):
+    before = contents(study.results)
+    study.append("designs/first.yaml", "sectoins: 2\n")
+    done = qwt("run", "designs/first.yaml", *options, cwd=study.home, env=study.environment)
+    assert "sectoins" in done.stdout
+    assert contents(study.results) == before
+
+
+def test_a_link_or_a_file_in_a_folder_s_place_is_a_clash(tmp_path):
+    from qwt.workflow.ownership import Folder
+
+    mine = drop(tmp_path, "feed", "mine.html")
+    with pytest.raises(QwtError, match="feed: is in the way"):
+        Folder(tmp_path / "feed").write({"report.html": "ours"}, "key")
+    (tmp_path / "index.html").symlink_to("mine.html")
+    with pytest.raises(QwtError, match=r"index\.html: is in the way"):
+        Folder(tmp_path).write({"index.html": "ours"}, "key")
+    assert contents(tmp_path).items() >= mine.items()
+
+
+def test_init_leaves_a_schema_file_alone(tmp_path):
+    mine = drop(tmp_path, "qwt.schema.json")
+    assert qwt("init", cwd=tmp_path).returncode == 0
+    assert contents(tmp_path).items() >= mine.items()
+
+
+@pytest.fixture
+def released(tmp_path, finished_study):
+    """Designs and their results as release 0.1.0 wrote them."""
+    with tarfile.open(DATA / "format1" / "results.tar.xz") as archive:
+        for member in filter(tarfile.TarInfo.isfile, archive):
+            (tmp_path / member.name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / member.name).write_bytes(archive.extractfile(member).read())
+    shutil.copytree(finished_study.results / "assets", tmp_path / "results" / "assets")
+    return tmp_path
+
+
+@pytest.mark.parametrize("name", ["feed", "split"])
+def test_a_released_results_folder_opens_whole(released, name):
+    folder = released / "results" / name
+    stored, solved = summary(released / "results", name), read_archive(folder / "simulation.h5")
+    assert load_design(folder / "design.yaml") == design_from(stored["design"])
+    assert solved.part.design == design_from(stored["design"])
+    for solver, figures in stored["solvers"].items():
+        assert solved.solutions[solver].errors.max() >= figures["error_estimate"]
+        written = skrf.Network(folder / f"{solver}.s2p")
+        assert abs(solved.solutions[solver].s - written.s).max() < 1e-11
+    assert solved.simulation.models["model"] == (folder / "model.xml").read_text()
+    assert solved.simulation.signals
+    assert solved.simulation.fields
+
+
+def test_a_released_results_folder_reruns_in_place(released):
+    results = released / "results"
+    before = {name: summary(results, name) for name in ("feed", "split")}
+    mine = drop(results, "feed/match.xml", "feed/conductors.txt")
+    done = qwt("run", "designs", cwd=released)
+    assert done.returncode == 0, done.stdout
+    assert jobs_run(done.stdout)["report"] == 2
+    assert contents(results).items() >= mine.items()
+    for name, old in before.items():
+        new = summary(results, name)
+        assert new["segments"] == old["segments"]
+        assert set(new) >= set(old)
+        was, now = (each["solvers"]["openems"] for each in (old, new))
+        assert set(now) >= set(was)
+        allowed = was["bandwidth_error_hz"] + now["bandwidth_error_hz"]
+        assert now["bandwidth_hz"] == pytest.approx(was["bandwidth_hz"], abs=allowed)
+        record = json.loads((results / name / ".qwt-files.json").read_text())
+        found = {path.name for path in (results / name).glob("[!.]*")}
+        assert found - set(record["files"]) <= {"match.xml", "conductors.txt"}
+
+
+def test_a_user_s_file_among_released_results_is_still_the_user_s(released):
+    mine = drop(released / "results", "feed/drawing.dxf")
+    assert "feed/drawing.dxf: " in qwt("run", "designs", cwd=released).stdout
+    assert contents(released / "results").items() >= mine.items()
