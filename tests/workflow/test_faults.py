@@ -114,6 +114,29 @@ def test_after_everything_is_killed_the_same_command_resumes(study):
     assert "3 of 3 designs computed" in study.index()
 
 
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT, signal.SIGKILL])
+def test_a_signal_to_the_command_alone_ends_every_job_and_the_same_command_resumes(study, stop):
+    run, solver = start_until_simulating(study)
+    solver.suspend()  # as good as a long simulation
+    processes = run.children(recursive=True)
+    run.send_signal(stop)
+    deadline = time.monotonic() + 30
+    while (alive := list(filter(is_alive, processes))) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    for process in alive:
+        process.kill()
+    assert "Traceback" not in run.communicate()[0]
+    assert not alive
+    assert run.returncode != 0
+    assert study.rerun()["simulate"] == 1
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
 @pytest.mark.parametrize("most_bytes", [6_000, 100_000])
 def test_writes_that_fail_midway_leave_no_partial_result(study, most_bytes):
     """The smaller limit cuts openEMS's own files short, and the larger one qwt's."""
