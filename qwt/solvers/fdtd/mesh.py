@@ -9,8 +9,8 @@ import numpy as np
 from qwt.arrays import Reals
 from qwt.geometry import coax
 from qwt.geometry.profile import Profile, Segment
+from qwt.geometry.steps import Step, find_steps, triage
 from qwt.solvers.fdtd.grading import CellSize, fill, with_spaced
-from qwt.solvers.fdtd.steps import Step, find_steps, triage
 
 _PORT_CELLS = 2  # equal cells at each end, which hold the source and the probes
 _CORNER_SCALE = 0.16  # corner cell over √(gap/k), which gives every corner the same error
