@@ -12,6 +12,7 @@ from qwt.geometry import coax
 from qwt.geometry.cascade import two_port
 from qwt.geometry.corrugation import Corrugation
 from qwt.geometry.profile import Profile
+from qwt.geometry.steps import find_steps
 from qwt.solvers.modematch import periodic
 from qwt.solvers.modematch.chain import scattering
 from qwt.solvers.modematch.periodic import band_edge, bloch
@@ -32,6 +33,7 @@ DEFAULT_ACCURACY = 5e-5
 _FIRST_COUNT = 10
 _MOST_MODES = 640
 _MOST_WORK = 2e9  # segments × modes³: about half a minute for a sweep
+_RESOLVING_MODES = 8  # half waves across a step, from which its convergence is regular
 _BATCH_ENTRIES = 2_000_000  # matrix entries held at once
 
 
@@ -83,7 +85,7 @@ def _converge(
         # smooth wall it barely does. Theory allows no more than a quarter, so less is luck.
         halves = last <= before / 2 and not profile.smooth
         estimate = max(last, before / 4) * (1 if halves else 2) + tolerance / 5
-        estimate = min(estimate, 2.0)
+        estimate = min(max(estimate, _unresolved(profile, count, frequencies[-1])), 2.0)
         next_work = 2**profile.smooth * len(sliced.segments) * (2 * count) ** 3
         if estimate <= accuracy or next_work > _MOST_WORK or count >= most_modes:
             break
@@ -93,6 +95,19 @@ def _converge(
     )
     ports = profile.port_impedances
     return Solution(frequencies, results[-1], ports, estimate, estimate <= accuracy, refinements)
+
+
+def _unresolved(profile: Profile, count: int, frequency: float) -> float:
+    """What low steps may add unseen: their error can stay level over several doublings.
+
+    It is up to half a step's own reflection, and falls as the square of the modes that span it.
+    """
+    density = count / float(profile.column("gap").max())
+    return sum(
+        0.5 * step.reflection(frequency) / (1 + step.height * density) ** 2
+        for step in find_steps(profile)
+        if step.height * density < _RESOLVING_MODES
+    )
 
 
 def predict(profile: Profile, frequencies: Reals) -> Complexes:
