@@ -11,14 +11,18 @@ from qwt.report.plots import PENS
 _CHECKS = {
     "probe_decay": "the probes decayed to {} of their peak",
     "power_imbalance": "power balances to {}",
-    "passivity_excess": "|S11| exceeds 1 by {}",
 }
 
 
 def convergence_section(result: Assessment) -> Section:
     real, accuracy = result.solutions["openems"], result.part.design.accuracy
-    checks = ", ".join(_CHECKS[name].format(small(value)) for name, value in real.checks if value)
-    passive = " The result is passive." * (not dict(real.checks).get("passivity_excess"))
+    found = dict(real.checks)
+    checks = ", ".join(
+        text.format(small(found[name])) for name, text in _CHECKS.items() if name in found
+    )
+    passive = " The result is passive."
+    if gain := found.get("passivity_excess"):
+        passive = f" A gain of {small(gain)} was clipped from the result, and counts in its error."
     text = (
         f"openEMS ran on {len(real.refinements)} meshes, and its results were extrapolated to cells"
         f" of no size. The error of S11 is estimated at {small(real.error_estimate)},"

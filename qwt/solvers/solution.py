@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 # Closer to its cut-off than this, a port's TM01 field reaches too far to call the port TEM.
 _PORT_CUTOFF_MARGIN = 0.95
+NO_BOUND = 2.0  # the error of a result that nothing is known of: no two reflections differ by more
 
 
 @dataclass(frozen=True)
@@ -66,9 +67,9 @@ def largest(difference: Complexes | Reals) -> float:
 
 
 def made_passive(s: Complexes) -> tuple[Complexes, float]:
-    """Without the gain that extrapolation's overshoot can make, and how far |S11| was above 1."""
+    """Without the gain that a solver's error can make, and the most by which that moved S."""
     left, gains, right = np.linalg.svd(s)
-    return (left * np.minimum(gains, 1)[:, None, :]) @ right, max(largest(s[:, 0, 0]) - 1, 0)
+    return (left * np.minimum(gains, 1)[:, None, :]) @ right, max(largest(gains) - 1, 0)
 
 
 def require_tem_ports(profile: Profile, top_frequency: float) -> None:

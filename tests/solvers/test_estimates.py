@@ -25,3 +25,25 @@ def test_mode_matching_allows_for_steps_that_its_modes_do_not_resolve():
         modematch.at_count(profile, 640, frequencies),
     )
     assert np.abs(solution.s11 - best[:, 0, 0]).max() <= solution.error_estimate <= 5e-5
+
+
+def test_a_run_that_stops_while_the_part_rings_claims_no_more_than_it_knows():
+    design = profile_design(RESONATOR, span=["2 GHz", "6 GHz"], cost_limit="4 s")
+    real, matched = (qwt.solve(design, solver) for solver in ("openems", "modematch"))
+    error = np.abs(real.network.s - matched.network.s)[:, 0, 0].max()
+    assert error <= real.error_estimate + matched.error_estimate
+
+
+def test_gain_is_measured_before_it_is_clipped_and_counts_in_the_estimate(monkeypatch):
+    from qwt.solvers import fdtd
+    from qwt.solvers.fdtd import ports
+
+    profile = in_mm((1.5, 3.5, 0), (1.5, 3.5, 5, 2.08), (1.5, 3.5, 0))
+    frequencies = np.linspace(2e9, 12e9, 21)
+    assert dict(fdtd.simulate(profile, frequencies).solution.checks)["passivity_excess"] < 1e-4
+
+    honest = ports.scattering
+    monkeypatch.setattr(ports, "scattering", lambda runs: 1.004 * honest(runs))
+    solution = fdtd.simulate(profile, frequencies, accuracy=0.01).solution
+    assert dict(solution.checks)["passivity_excess"] == pytest.approx(0.004, abs=5e-4)
+    assert solution.error_estimate >= 0.004

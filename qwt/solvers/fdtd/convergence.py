@@ -13,7 +13,7 @@ from qwt.solvers.fdtd.extrapolation import extrapolate, next_level
 from qwt.solvers.fdtd.lattice import build_lattice
 from qwt.solvers.fdtd.mesh import Mesh
 from qwt.solvers.fdtd.runs import Bench, Level
-from qwt.solvers.solution import Refinement, Solution, largest, made_passive
+from qwt.solvers.solution import NO_BOUND, Refinement, Solution, largest, made_passive
 
 _TRUNCATION_SHARE = 0.08  # of the accuracy
 _ROUNDING = 1.5e-5  # what single precision leaves in S11 after extrapolation
@@ -69,6 +69,7 @@ class Study:
             s, mesh_error = extrapolate(
                 [run.level.number for run in self._runs], [run.s for run in self._runs]
             )
+            mesh_error += made_passive(s)[1]
             floor = self._runs[-1].truncation + modelled + _ROUNDING
             _log.info("extrapolated: error estimate %.1e", mesh_error + floor)
             # Finer cells do not lower the floor, so there is no point in going far below it.
@@ -166,9 +167,9 @@ class Study:
         ):
             raise SimulationError(
                 f"The openEMS result is not physical: power balances only to {imbalance:.1%}, and "
-                f"|S11| reaches {1 + excess:.4f}. No result is given."
+                f"its gain reaches {1 + excess:.4f}. No result is given."
             )
-        estimate = min(max(estimate, excess), 2.0)
+        estimate = min(estimate, NO_BOUND)
         refinements = tuple(
             Refinement(
                 f"{len(run.level.lattice.radial) - 1} × {len(run.level.lattice.axial) - 1} cells",
@@ -204,6 +205,8 @@ class Study:
         changes = (self._runs[-2].s, finest.scattering(0.6 * finest.duration))
         unrest = sum(np.abs(finest.s - other)[:, 0, 0] for other in changes)
         nearby = maximum_filter1d(unrest, 1 + 2 * int(_NEIGHBOURHOOD * len(finest.frequencies)))
+        if self._runs[-1].truncation >= NO_BOUND:
+            return np.full(len(nearby), NO_BOUND)
         scale = 1.5 if estimate >= _HOPELESS else 2 * estimate / nearby.max()
         return np.clip(scale * nearby, self._accuracy, estimate)
 
@@ -219,6 +222,8 @@ class Study:
             cause = f"A finer mesh would pass {limit}; raise it to go on."
         else:
             cause = "A finer mesh would not help: rounding and the smallest steps set this floor."
+        if estimate >= NO_BOUND:
+            return f"openEMS has not converged, and there is no bound on its error. {cause}"
         return (
             f"openEMS has not converged: its error estimate is {estimate:.1e}, above the accuracy "
             f"of {self._accuracy:.1e}. {cause}"

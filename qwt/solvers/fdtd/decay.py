@@ -5,9 +5,11 @@ from collections.abc import Callable
 from functools import cached_property
 
 from qwt.arrays import Complexes
-from qwt.solvers.solution import largest
+from qwt.solvers.solution import NO_BOUND, largest
 
 NOISE = 3e-6  # changes of S below this are rounding
+_SLOWEST_DECAY = 0.8  # over a fifth of the record; a slower one cannot be told from none
+_AUDIBLE = 3e-5  # a change of S that is surely no rounding
 
 
 class Recording(ABC):
@@ -33,6 +35,8 @@ class Recording(ABC):
         later = self.change(0.8 * self.duration, self.duration)
         # The tail sums as a geometric series; near the noise floor the ratio means nothing.
         ratio = min(later / (earlier + NOISE), 0.95)
+        if ratio > _SLOWEST_DECAY and later > _AUDIBLE:
+            return NO_BOUND
         return later * max(2 * ratio / (1 - ratio), 0.5)
 
     def shortest(self, tolerance: float, least: float, affords: Callable[[float], bool]) -> float:

@@ -21,7 +21,7 @@ from qwt.solvers.fdtd.junction.piece import Piece, Record, find_seam
 from qwt.solvers.fdtd.junction.sector import SectorMesh, plan_sector, sector_piece
 from qwt.solvers.fdtd.model import Pulse
 from qwt.solvers.fdtd.simulation import Simulation
-from qwt.solvers.solution import Refinement, Solution, largest, made_passive
+from qwt.solvers.solution import NO_BOUND, Refinement, Solution, largest, made_passive
 from qwt.spec.units import spell_frequency
 
 _TRUNCATION_SHARE = 0.04  # of the accuracy
@@ -206,7 +206,8 @@ def _imbalance(runs: list[_Run]) -> float:
 def _estimate(runs: list[_Run]) -> tuple[Complexes, float]:
     s, mesh_error = extrapolate_singular([run.level for run in runs], [run.s for run in runs])
     # Power lost at the seam is the posts' harmonic, which no comparison of meshes can see.
-    return s, mesh_error + runs[-1].truncation + _imbalance(runs) / 2
+    gain = max(_imbalance(runs) / 2, made_passive(s)[1])
+    return s, min(mesh_error + runs[-1].truncation + gain, NO_BOUND)
 
 
 def _solution(
