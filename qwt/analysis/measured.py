@@ -1,29 +1,20 @@
 """Users' Touchstone files, checked and referred to the part's own ports."""
 
-import io
-import re
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
 from qwt.errors import DesignError
+from qwt.network import touchstone
 from qwt.spec.text import read_text
 from qwt.spec.units import spell_band
 
-if TYPE_CHECKING:
-    from skrf.io.touchstone import Touchstone
-
 _MOST_BYTES = 50_000_000
-_OPTIONS = (
-    ("ghz", "hz", "khz", "mhz"),
-    ("s", "y", "z", "h", "g"),
-    ("ma", "db", "ri"),
-)  # default first
 _ACTIVE = 1.5  # an |S| above this is no passive part, whatever the calibration
+_BLANK = 1e-6  # an |S| below this at every point was not measured
+_MOST_LOST = 0.05  # share of the power, up to which a part is lossless enough to infer its S22
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +23,8 @@ class Measurement:
 
     name: str
     frequencies: Reals
-    s: Complexes  # [frequency, to, from], for one port or two
+    s: Complexes  # [frequency, to, from], for one port or two; NaN where it was not measured
+    remarks: tuple[str, ...] = ()
 
 
 def read_measurement(
@@ -41,111 +33,70 @@ def read_measurement(
     """A one-port file is taken as port 1, with port 2 in its own matched line."""
     from skrf.network import renormalize_s
 
-    file = _parse(path)
-    frequencies, first = np.unique(file.f, return_index=True)  # segmented sweeps repeat a point
-    kept = (frequencies >= span[0] * (1 - 1e-9)) & (frequencies <= span[1] * (1 + 1e-9))
-    if kept.sum() < 2:
+    file = touchstone.parse(read_text(path, _MOST_BYTES), path)
+    kept = _in_span(file.frequencies, span, path)
+    s, reference = file.s[kept], file.references[kept]
+    if not np.isfinite(s).all() or np.abs(s).max() > _ACTIVE:
         raise DesignError(
-            f"{path}: covers {spell_band((frequencies[0], frequencies[-1]))}, which does not"
-            f" overlap the span of {spell_band(span)}. Check its frequency unit, or change span."
+            f"{path}: |S| reaches {np.abs(s).max():.3g} within the span, which no passive part"
+            " gives. Check the format in its option line, or export it again."
         )
-    s, reference = file.s[first[kept]], np.asarray(file.z0, dtype=complex)[first[kept]]
-    own = np.broadcast_to(port_impedances[: file.rank], reference.shape).astype(complex)
-    if not (reference.real > 0).all():
+    if not (np.isfinite(reference).all() and (reference.real > 0).all()):
         raise DesignError(
             f"{path}: gives no reference impedance above 0. Export it renormalised, for instance to"
             " 50 ohm."
         )
+    own = np.broadcast_to(port_impedances[: s.shape[1]], reference.shape).astype(complex)
+    is_one_path, remarks = _is_one_path(s), []
+    if is_one_path:
+        s, remark = _completed(s, complex(reference[0, 1]), port_impedances[1], path)
+        remarks.append(remark)
+    ports = s.shape[1]
     if not np.allclose(reference, own, rtol=1e-12):
-        s = renormalize_s(s, reference, own, s_def="power", s_def_old=file.s_def or "power")
-    return Measurement(path.name, frequencies[kept], s)
+        s = renormalize_s(s, reference[:, :ports], own[:, :ports], "power", file.waves)
+    if is_one_path:
+        s[:, :, 1:] = np.nan
+    return Measurement(path.name, file.frequencies[kept], s, tuple(remarks))
 
 
-def _parse(path: Path) -> "Touchstone":
-    from skrf.io.touchstone import Touchstone
-
-    def broken(why: str) -> DesignError:
-        return DesignError(f"{path}: is not a usable Touchstone file: {why}. Export it again.")
-
-    stream = io.StringIO(_tidy(read_text(path, _MOST_BYTES), path))
-    stream.name = path.name
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            file = Touchstone(stream)
-    except Exception:  # the reader signals bad input with whatever error it runs into
-        raise broken("its rows do not fit its ending (.s1p or .s2p), or it is cut short") from None
-    if file.rank > 2:
-        raise broken(f"it has {file.rank} ports, not one or two")
-    if not len(file.f) or len(file.z0) != len(file.f):
-        raise broken("it holds no complete data")
-    if file.frequency_nb not in (None, len(file.f)):
-        raise broken(f"it announces {file.frequency_nb} frequencies but holds {len(file.f)}")
-    steps = np.diff(file.f)
-    if (steps < 0).any() and (steps > 0).any():
-        raise broken("its frequencies are out of order")
-    if file.noise is not None and file.noise.shape[1] != 5:
-        raise broken("its frequencies are out of order")
-    if not (np.isfinite(file.s).all() and np.isfinite(file.f).all()):
-        raise broken("it holds NaN or infinite values")
-    if np.abs(file.s).max() > _ACTIVE:
-        raise broken(
-            f"|S| reaches {np.abs(file.s).max():.3g}, so its option line may name the wrong format"
-        )
-    return file
-
-
-def _tidy(text: str, path: Path) -> str:
-    """In the strict form that the reader wants, without the remarks that it would misread."""
-    lines = []
-    informing = has_options = False
-    for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
-        lower = line.lower()
-        informing = lower.startswith("[begin information") or (
-            informing and not lower.startswith("[end information")
-        )
-        data = line.partition("!")[0].strip()
-        if informing or lower.startswith("[end information"):
-            continue
-        if re.match(r"!\s*port impedance\s*[-+\d.]", lower):  # HFSS, when it does not renormalise
-            lines.append("! Port Impedance " + re.sub(r"^\D*?(?=[-+\d.])", "", line))
-        elif re.fullmatch(r"![-+\d.e\s]+", lower) and lines and lines[-1].startswith("!"):
-            lines.append(line)
-        elif data.startswith("#") and not has_options:
-            has_options = True
-            lines.append(_option_line(data, f"{path}, line {number}"))
-        elif data.startswith("["):
-            lines.append(data.replace("]", "] "))
-        elif data and not data.startswith("#"):
-            lines.append(_numbers(data, f"{path}, line {number}"))
-    if not has_options:
+def _in_span(frequencies: Reals, span: tuple[float, float], path: Path) -> np.ndarray:
+    """The points to keep, in rising order. Segmented sweeps repeat a point."""
+    ordered, first = np.unique(frequencies, return_index=True)
+    kept = first[(ordered >= span[0] * (1 - 1e-9)) & (ordered <= span[1] * (1 + 1e-9))]
+    steps = np.diff(kept)
+    if not np.isfinite(ordered).all() or ((steps < 0).any() and (steps > 0).any()):
+        raise DesignError(f"{path}: its frequencies are out of order. Export it again.")
+    if not len(kept):
         raise DesignError(
-            f'{path}: has no option line, so its units are unknown. Add one such as "# GHz S MA R'
-            ' 50".'
+            f"{path}: covers {spell_band((ordered[0], ordered[-1]))}, with no point in the span of"
+            f" {spell_band(span)}. Check its frequency unit, or change span."
         )
-    return "\n".join(lines) + "\n"
+    return kept
 
 
-def _option_line(line: str, place: str) -> str:
-    """The standard allows the options in any order, and any of them to be left out."""
-    text = line[1:].lower().replace(",", ".")
-    reference = re.search(r"\br\s*((?:[-+\d.e]+\s*)+)", text)
-    words = (text.replace(reference[0], " ") if reference else text).split()
-    if unknown := set(words).difference(*_OPTIONS):
+def _is_one_path(s: Complexes) -> bool:
+    """An analyser that drives only port 1 writes zeros for S22, and zeros or S21 for S12."""
+    is_blank = np.abs(s).max(axis=0) < _BLANK
+    return s.shape[1] == 2 and bool(is_blank[1, 1] and (is_blank[0, 1] or not is_blank[0, 0]))
+
+
+def _completed(s: Complexes, reference: complex, line: float, path: Path) -> tuple[Complexes, str]:
+    """A one-path file with what it takes to refer it to the part's lines, and a word on that."""
+    s11, s21 = s[:, 0, 0], s[:, 1, 0]
+    if np.abs(s21).max() < _BLANK:
+        return s[:, :1, :1], "holds only S11, taken as measured with port 2 in its own line."
+    said = "S12 and S22 were not measured"
+    if np.isclose(reference, line):
+        return s, f"{said}, so only S11 and S21 are used."
+    ends = f"from {reference.real:.4g} to {line:.4g} ohm"
+    lost = float(np.abs(1 - np.abs(s11) ** 2 - np.abs(s21) ** 2).max())
+    if lost > _MOST_LOST:
         raise DesignError(
-            f'{place}: "{min(unknown)[:20]}" is no Touchstone option. Write it like "# GHz S MA R'
-            ' 50".'
+            f"{path}: {said}, and the part loses up to {lost:.0%} of the power, so port 2 cannot be"
+            f" referred {ends}. Measure both ways, or measure S11 with a {line:.4g} ohm load."
         )
-    chosen = (next((word for word in words if word in options), options[0]) for options in _OPTIONS)
-    return f"# {' '.join(chosen)} r {reference[1] if reference else 50}"
-
-
-def _numbers(line: str, place: str) -> str:
-    decimal_commas = "." not in line and not re.search(r",\s|,\S*,", line)
-    words = re.split(r"[\s,;]+", line.replace(",", ".") if decimal_commas else line)
-    try:
-        return " ".join(str(float(word)) for word in words if word)
-    except ValueError:
-        raise DesignError(
-            f'{place}: "{line[:40]}" is not a row of numbers. Correct it, or start it with "!".'
-        ) from None
+    s22 = -s11.conj() * np.exp(2j * np.angle(s21))
+    return np.array([[s11, s21], [s21, s22]]).transpose(2, 0, 1), (
+        f"{said}. To refer port 2 {ends} they were inferred from S11 and S21, as for a part without"
+        f" loss; this one's power balances to {lost:.1%}."
+    )

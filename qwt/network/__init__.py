@@ -1,0 +1,1 @@
+"""Private: S-parameters, how they join, and their files."""
