@@ -44,9 +44,10 @@ class Typed:
 
 
 def suggestion(word: str, options: Iterable[str]) -> str:
-    """A sentence that offers the nearest option, or else all of them."""
+    """A sentence that offers the option which `word` misspells or shortens, or else all of them."""
     options = list(options)
-    nearest = difflib.get_close_matches(word[:60], options, n=1, cutoff=0.5)
+    shortened = [option for option in options if len(word) > 2 and option.startswith(word)]
+    nearest = difflib.get_close_matches(word[:60], options, n=1, cutoff=0.74) or shortened
     return f'Did you mean "{nearest[0]}"?' if nearest else f"Use one of: {', '.join(options)}."
 
 

@@ -14,6 +14,7 @@ _QUANTITY = re.compile(
     r"(?:e(?P<exponent>[+-]?\d{1,3})(?!\d))? ?(?P<unit>.{0,30})",
     re.ASCII,
 )
+_FRACTION = re.compile(r"(?:(\d{1,6})[ -]{1,3})?(\d{1,4}) ?/ ?([1-9]\d{0,3})(?![\d.,])", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,9 @@ class Dimension:
         example = f'"{f"2.5 {self.shown[0]}".strip()}"'
         if not isinstance(value, str | int | float):
             raise ValueError(f"must be one {self.noun}, such as {example}.")
-        text = " ".join(str(value).split()).strip("“”‘’")
-        match = _QUANTITY.fullmatch(_fold(text))
+        # A closing quotation mark with no opening one is how a word processor types inches.
+        text = re.sub("^[“‘](.*)[”’]$", r"\1", " ".join(str(value).split())).replace("”", '"')
+        match = _QUANTITY.fullmatch(_without_fraction(_fold(text)))
         if not match:
             raise ValueError(f'is "{text[:40]}", which is no {self.noun}. Write it like {example}.')
         unit = match["unit"].replace(" ", "").rstrip(".")
@@ -55,8 +57,17 @@ class Dimension:
 
 
 def _fold(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text.replace("″", '"')).lower()
+    text = re.sub(r"(?<=\d)(?=[¼-¾⅐-⅞])", " ", text.replace("″", '"'))  # 1½ is not 11/2
+    text = unicodedata.normalize("NFKC", text).lower().replace("\N{FRACTION SLASH}", "/")
     return re.sub(r"^(±|\+/?-) ?", "", text.replace("–", "-").replace("−", "-"))
+
+
+def _without_fraction(text: str) -> str:
+    """`1-5/8 in` as `1.625 in`."""
+    if not (fraction := _FRACTION.match(text)):
+        return text
+    whole, above, below = (Decimal(part or 0) for part in fraction.groups())
+    return f"{whole + above / below:f}{text[fraction.end() :]}"
 
 
 def _plain_digits(digits: str, text: str) -> str:

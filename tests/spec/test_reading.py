@@ -173,3 +173,24 @@ def test_clashing_names_are_refused(tmp_path):
 def test_an_impossible_divider_is_refused_by_name(keys, named):
     with pytest.raises(DesignError, match=named):
         design_from({"kind": "divider", **keys})
+
+
+@pytest.mark.parametrize(
+    ("text", "inches"),
+    [("3/4 in", 0.75), ('1-5/8"', 1.625), ("1 5/8 in", 1.625), ("½ in", 0.5), ("1⅝”", 1.625)],
+)
+def test_fractions_of_an_inch(text, inches):
+    keys = {"source": 50, "load": 75, "frequency": "1 GHz", "sections": 1}
+    assert design_from(keys | {"outer_diameter": text}) == design_from(
+        keys | {"outer_diameter": f"{inches} in"}
+    )
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{"kind": "linear"}, {"kind": "filter"}, {"filter": 1}, {"linear": 1}, {"kind": "velocity"}],
+)
+def test_a_word_that_is_no_misspelling_gets_the_choices_and_no_guess(keys):
+    with pytest.raises(DesignError, match="Use one of") as refusal:
+        design_from(keys)
+    assert "Did you mean" not in str(refusal.value)
