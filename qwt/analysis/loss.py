@@ -1,4 +1,4 @@
-"""Loss and peak power, by perturbation of the lossless standing wave along ideal lines."""
+"""Loss and peak power along ideal lines."""
 
 from dataclasses import dataclass
 
@@ -13,14 +13,11 @@ BREAKDOWN_FIELD = 3e6  # V/m, dry air at sea level
 
 @dataclass(frozen=True, eq=False)
 class Loss:
-    """Power dissipated, as a share of the power that reaches the load, per frequency."""
+    """The power that enters the part over the power that leaves it, per frequency."""
 
-    conductor: Reals
-    dielectric: Reals
-
-    @property
-    def total_db(self) -> Reals:
-        return loss_db(self.conductor + self.dielectric)
+    total_db: Reals
+    conductor_db: Reals  # with a lossless filling
+    dielectric_db: Reals  # with perfect walls
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +26,6 @@ class PowerLimit:
 
     watts: Reals
     segment: list[int]  # index into the profile's segments
-
-
-def loss_db(share: Reals) -> Reals:
-    """Dissipation alone: the power that enters the part over the power that leaves it."""
-    return 10 * np.log10(1 + share)
 
 
 def _waves(profile: Profile, frequencies: Reals) -> tuple[Complexes, Complexes, Reals]:
@@ -60,23 +52,37 @@ def dissipation(
     profile: Profile, frequencies: Reals, conductivity: float, loss_tangent: float
 ) -> Loss:
     """Loss in the cylindrical walls and in every dielectric, between the reference planes."""
-    forward, backward, phases = _waves(profile, frequencies)
-    impedance, inner, outer, length, permittivity = (
-        profile.column(name)[:, None]
-        for name in ("impedance", "inner_radius", "outer_radius", "length", "permittivity")
-    )
-    # Means of |V|² and |I·Z|² along a segment: the two waves, plus or minus their interference.
-    both = np.abs(forward) ** 2 + np.abs(backward) ** 2
-    beat = 2 * (forward * backward.conj() * np.exp(1j * phases)).real * np.sinc(phases / np.pi)
-    surface_resistance = np.sqrt(np.pi * frequencies * coax.MU0 / conductivity)
-    resistance = surface_resistance / (2 * np.pi) * (1 / inner + 1 / outer) * length
-    # An all-air part with a loss tangent can only mean its filling.
-    lossy = (permittivity > 1) | (permittivity[1:-1] == 1).all()
-    conductance = lossy * loss_tangent * phases / impedance
+    # A wall adds as much reactance as resistance.
+    surface = (1 + 1j) * np.sqrt(np.pi * frequencies * coax.MU0 / conductivity)
     return Loss(
-        (resistance * (both - beat) / impedance**2).sum(axis=0),
-        (conductance * (both + beat)).sum(axis=0),
+        _dissipation_db(profile, frequencies, surface, loss_tangent),
+        _dissipation_db(profile, frequencies, surface, 0.0),
+        _dissipation_db(profile, frequencies, 0 * surface, loss_tangent),
     )
+
+
+def _dissipation_db(
+    profile: Profile, frequencies: Reals, surface_impedance: Complexes, loss_tangent: float
+) -> Reals:
+    """By the telegrapher's equations, from a matched port 2 back to port 1."""
+    # An all-air part with a loss tangent can only mean its filling.
+    all_air = all(segment.permittivity == 1 for segment in profile.body)
+    voltage = np.full(len(frequencies), np.sqrt(profile.port_impedances[1]), dtype=complex)
+    current, nepers = 1 / voltage, np.zeros(len(frequencies))
+    for segment in reversed(profile.body):
+        phase = 2j * np.pi * frequencies * segment.delay
+        walls = segment.length / (2 * np.pi) * (1 / segment.inner_radius + 1 / segment.outer_radius)
+        tangent = loss_tangent if all_air or segment.permittivity > 1 else 0.0
+        series = phase * segment.impedance + walls * surface_impedance
+        shunt = phase / segment.impedance * (1 - 1j * tangent)
+        impedance = np.sqrt(series / shunt)
+        exponent = impedance * shunt
+        # The growth of the forward wave is kept apart, so that no length overflows.
+        forward = (voltage + current * impedance) / 2
+        backward = (voltage - current * impedance) / 2 * np.exp(-2 * exponent)
+        voltage, current = forward + backward, (forward - backward) / impedance
+        nepers += exponent.real
+    return 10 * np.log10((voltage * current.conj()).real) + 20 / np.log(10) * nepers
 
 
 def power_limit(profile: Profile, frequencies: Reals) -> PowerLimit:

@@ -4,7 +4,6 @@ from itertools import zip_longest
 
 import numpy as np
 
-from qwt.analysis import loss
 from qwt.analysis.assessment import Assessment, Ratings
 from qwt.analysis.bandwidth import decibels
 from qwt.analysis.tolerance import TARGET_YIELD, Yield
@@ -35,8 +34,8 @@ def dimensions_section(profile: Profile, subject: str) -> Section:
 def tuning_section(result: Assessment, before: Profile) -> Section:
     after, figures = result.part.profile, result.figures
     text = (
-        "Dimensions were tuned by mode matching, and the result verified in openEMS. The ideal"
-        " lines above are those of the tuned part. "
+        "Dimensions were tuned by mode matching, and the result verified in openEMS. Bandwidth is"
+        " compared with the ideal lines before tuning, which are the design that was asked for. "
     )
     if figures["openems"].passband_worst:
         was, now = (ripple_db(figures[name].passband_worst) for name in ("untuned", "openems"))
@@ -145,8 +144,8 @@ def ratings_section(result: Assessment, ratings: Ratings, scale: Scale) -> Secti
     x, x_axis = part.frequencies / scale.size, plots.frequency_axis(scale, part.frequencies)
     shares = (
         ("Total", ratings.dissipation.total_db, plots.BLACK),
-        ("Conductors", loss.loss_db(ratings.dissipation.conductor), plots.ORANGE),
-        ("Dielectric", loss.loss_db(ratings.dissipation.dielectric), plots.SKY),
+        ("Conductors", ratings.dissipation.conductor_db, plots.ORANGE),
+        ("Dielectric", ratings.dissipation.dielectric_db, plots.SKY),
     )
     losses = [plots.line(x, decibel, Pen(label, colour)) for label, decibel, colour in shares]
     power = [plots.line(x, ratings.limit.watts / 1e3, Pen("Peak power", plots.BLACK))]
@@ -156,8 +155,8 @@ def ratings_section(result: Assessment, ratings: Ratings, scale: Scale) -> Secti
             Text(
                 f"In smooth {metal} ({ratings.conductivity / 1e6:.3g} MS/m), with a loss tangent of"
                 f" {part.design.loss_tangent:g}, the part dissipates"
-                f" {ratings.insertion_loss_db:.2g} dB at {spell_frequency(part.centre)}. This is a"
-                " perturbation estimate on ideal lines, without the steps' faces or roughness; the"
+                f" {ratings.insertion_loss_db:.2g} dB at {spell_frequency(part.centre)}. This is an"
+                " estimate on lossy ideal lines, without the steps' faces or roughness; the"
                 " full-wave runs are lossless."
             ),
             Text(

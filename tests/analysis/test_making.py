@@ -40,12 +40,22 @@ def test_loss_is_that_of_scikit_rf_s_lossy_coax(permittivity, tangent):
     )
 
 
+def test_a_long_lossy_line_has_the_textbook_attenuation():
+    a, b, sigma, f = 0.255e-3, 0.835e-3, 1.1e6, np.array([6e9])
+    line = (0.255, 0.835, 300, 2.03)
+    resistance = np.sqrt(np.pi * f * coax.MU0 / sigma) / (2 * np.pi) * (1 / a + 1 / b)
+    expected = 8.686 * 0.3 * resistance / (2 * coax.impedance(a, b, 2.03))
+    assert expected == pytest.approx(3.10, abs=0.03)
+    found = loss.dissipation(in_mm(line, line, line), f, sigma, 0).total_db
+    assert found == pytest.approx(expected, rel=0.01)
+
+
 def test_only_dielectrics_take_the_loss_tangent():
     bead, padded = (
         in_mm((1.5, 3.5, 0), (1.5, 3.5, 4, 2), (1.5, 3.5, air), (1.5, 3.5, 0)) for air in (1, 50)
     )
     np.testing.assert_allclose(
-        *(loss.dissipation(each, F, 5.8e7, 1e-3).dielectric for each in (bead, padded))
+        *(loss.dissipation(each, F, 5.8e7, 1e-3).dielectric_db for each in (bead, padded))
     )
 
 
