@@ -7,12 +7,14 @@ from qwt.geometry.cascade import cascade
 from qwt.geometry.profile import Profile
 from qwt.solvers.solution import Solution, largest
 
+_BATCH_ENTRIES = 20_000_000  # phases held at once
+
 
 def solve(profile: Profile, frequencies: Reals) -> Solution:
     """The exact ideal-line response; of a smooth profile, that of the non-uniform line."""
     if not profile.smooth:
         return Solution(frequencies, scattering(profile, frequencies), profile.port_impedances)
-    count = max(200, int(100 * profile.delay * frequencies[-1]))
+    count = max(200, int(40 * profile.delay * frequencies[-1]))
     coarse, middle, fine = (
         scattering(profile.resliced(count * factor), frequencies) for factor in (1, 2, 4)
     )
@@ -23,5 +25,6 @@ def solve(profile: Profile, frequencies: Reals) -> Solution:
 
 def scattering(profile: Profile, frequencies: Reals) -> Complexes:
     """S-parameters of the segments as they are."""
-    phases = 2 * np.pi * np.outer(profile.column("delay")[1:-1], frequencies)
-    return cascade(profile.column("impedance"), phases)
+    impedances, turns = profile.column("impedance"), 2 * np.pi * profile.column("delay")[1:-1]
+    batches = np.array_split(frequencies, 1 + len(frequencies) * len(turns) // _BATCH_ENTRIES)
+    return np.concatenate([cascade(impedances, np.outer(turns, batch)) for batch in batches])

@@ -1,4 +1,4 @@
-"""The sizes past which qwt refuses its input."""
+"""The sizes and times past which qwt refuses its input."""
 
 FILE_BYTES = 1_000_000
 NESTING = 20
@@ -6,3 +6,6 @@ VALUES = 200_000  # in one file, with every YAML alias written out
 SECTIONS = 64
 SEGMENTS = 5_000
 DESIGNS = 10_000
+SMOOTH_WAVELENGTHS = 100  # of a taper, at the top of its span
+PREVIEW_SECONDS = 60  # for each design of `qwt design`
+SYNTHESIS_SECONDS = 1800  # in a run

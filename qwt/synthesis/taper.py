@@ -9,7 +9,9 @@ from qwt.arrays import Complexes, Reals
 from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.profile import Profile
+from qwt.spec import limits
 from qwt.spec.lines import Taper
+from qwt.spec.units import spell_frequency
 from qwt.synthesis import shapes
 from qwt.synthesis.compensation import ideal_reflection, reflection_of
 from qwt.synthesis.minimax import optimise, shortfall, tune, tuning_frequencies, tuning_goal
@@ -30,6 +32,7 @@ _LENGTH_TRIES = 28
 def synthesise_taper(design: Taper, full_wave: FullWave) -> Part:
     may_grow = design.length is None
     design = design.model_copy(update={"length": design.length or _shortest_length(design)})
+    _require_sane_length(design)
     part = (
         _compensated(design, full_wave, may_grow)
         if design.compensate
@@ -39,6 +42,18 @@ def synthesise_taper(design: Taper, full_wave: FullWave) -> Part:
         _shown_band(part.profile, design), part.profile, design.passband
     )
     return replace(part, design=part.design.model_copy(update={"span": span}))
+
+
+def _require_sane_length(design: Taper) -> None:
+    """Every solver slices a smooth wall, so its cost grows with the square of this."""
+    wall = _wall(design)
+    top = (design.span or design.passband or _shown_band(wall, design))[1]
+    if wall.delay * top > limits.SMOOTH_WAVELENGTHS:
+        raise DesignError(
+            f"length is {wall.length * 1e3:.6g} mm, which is {wall.delay * top:.0f} wavelengths at"
+            f" {spell_frequency(top)} and past the limit of {limits.SMOOTH_WAVELENGTHS}. Check its"
+            " unit, end span and passband lower, or ask for less return_loss."
+        )
 
 
 def closed_form(design: Taper, frequencies: Reals) -> Reals:

@@ -14,6 +14,7 @@ from typing import IO, Any
 import qwt
 from qwt import atomic
 from qwt.errors import QwtError
+from qwt.progress import watched
 from qwt.workflow import processes, resources
 from qwt.workflow.layout import Layout
 from qwt.workflow.plan import Plan, Ticket
@@ -76,7 +77,9 @@ class Driver:
                     " this folder."
                 )
             forced = _JOBS if asked.forceall else asked.forcerun
-            self.announce(self.prepare(typed_setting(workflow, "designs"), forced))
+            self.announce(plan := self.prepare(typed_setting(workflow, "designs"), forced))
+            if self._dry_run and plan.is_all_refused:
+                raise QwtError("No design can be computed.")
         except QwtError as error:
             print(error, file=sys.stderr)
             raise SystemExit(1) from None
@@ -89,7 +92,8 @@ class Driver:
             if not self._dry_run:
                 self._lock()
                 shutil.rmtree(self.layout.run, ignore_errors=True)
-            self.plan = Plan(self.layout, entries, forced)
+            with watched("Planning"):
+                self.plan = Plan(self.layout, entries, forced)
             for job, tickets in () if self._dry_run else self.plan.tickets.items():
                 for key, ticket in tickets.items():
                     atomic.write_text(self.layout.ticket(job, key), json.dumps(ticket))

@@ -38,7 +38,8 @@ def launch(
     if {"--dry-run", "--dryrun", "-n"} & set(extra):
         # Snakemake keeps files of its own where it runs, so it looks at the results from outside.
         with tempfile.TemporaryDirectory(prefix="qwt-") as scratch:
-            Path(scratch, "results").symlink_to(out.absolute())
+            if out.exists():
+                Path(scratch, "results").symlink_to(out.absolute())
             return _run(command, extra, Path(scratch), {"designs": designs, "results": "results"})
     try:
         Layout(out).store.mkdir(parents=True, exist_ok=True)
@@ -75,7 +76,7 @@ def _all_refused(designs: list[str], out: Path) -> bool:
 
     with chdir(out), closing(Driver(".")) as driver:
         plan = driver.prepare(designs)
-        if not all(row["error"] for row in plan.rows):
+        if not plan.is_all_refused:
             return False
         driver.announce(plan)
         driver.fail()

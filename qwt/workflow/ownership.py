@@ -63,7 +63,7 @@ class Folder:
             found += [up for up in path.parents[:2] if os.path.lexists(up) and not up.is_dir()]
             if os.path.lexists(path) and not self._owns(name):
                 found.append(path)
-        return list(dict.fromkeys(found))
+        return found
 
     def write(self, files: Mapping[str, str | bytes], key: str | None) -> None:
         """Make these files all that qwt has here. At any interruption it still knows its own."""
@@ -102,13 +102,13 @@ class Folder:
 def refuse(clashes: list[Path]) -> None:
     if not clashes:
         return
+    paths = list(dict.fromkeys(path.parent.resolve() / path.name for path in clashes))
     lines = [
-        f"{path.parent.resolve() / path.name}: is in the way of a result, and is your own file or"
-        " one that you changed."
-        for path in clashes[:_CLASHES_SHOWN]
+        f"{path}: is in the way of a result, and is your own file or one that you changed."
+        for path in paths[:_CLASHES_SHOWN]
     ]
-    if len(clashes) > _CLASHES_SHOWN:
-        lines.append(f"So are {len(clashes) - _CLASHES_SHOWN} more.")
+    if len(paths) > _CLASHES_SHOWN:
+        lines.append(f"So are {len(paths) - _CLASHES_SHOWN} more.")
     remedy = "qwt leaves such files alone. Move or rename them, or choose another results folder."
     raise QwtError("\n".join([*lines, remedy]))
 

@@ -54,6 +54,10 @@ class Plan:
     def errors(self) -> list[str]:
         return list(dict.fromkeys(row["error"] for row in self.rows if row["error"]))
 
+    @property
+    def is_all_refused(self) -> bool:
+        return all(row["error"] for row in self.rows)
+
     def forecast(self) -> str | None:
         """What the simulations that are not yet stored will cost; None if there are none."""
         pending = [*self.tickets["junction"].values(), *self.tickets["simulate"].values()]
@@ -104,7 +108,7 @@ class Plan:
         solids = ["conductors.step"] if report_tools()["build123d"] else []
         self._clashes += folder.clashes([*DESIGN_FILES, *solids])
         if (saved := folder.path.resolve() / "design.yaml") in self._inputs:
-            self._clashes = list(dict.fromkeys([*self._clashes, saved]))
+            self._clashes.append(saved)
         return jobs
 
     def _lacks(self, job: str, key: str, stored: Path) -> bool:
