@@ -8,7 +8,7 @@ from typing import Any, Literal
 import skrf
 
 from qwt import atomic
-from qwt.analysis.figures import figures_of, verdict
+from qwt.analysis.assessment import assess, part_warnings
 from qwt.errors import QwtError
 from qwt.report.summary import segment_records
 from qwt.solvers import divider, suite
@@ -65,7 +65,7 @@ def synthesise(design: Design) -> Part:
     if isinstance(design, Divider) and design.compensate:
         junction = divider.solve_junction(design)
     part = suite.make_part(design, junction)
-    return Part(part.design, segment_records(part.profile), part.warnings, part, junction)
+    return Part(part.design, segment_records(part.profile), part_warnings(part), part, junction)
 
 
 def solve(
@@ -75,19 +75,20 @@ def solve(
     if isinstance(part, Design):
         part = synthesise(part)
     if solver == "openems":
-        solution = suite.simulate(part._part, junction=part._junction).solution
+        solutions = suite.solve_all(part._part, junction=part._junction).solutions
     elif solver == "modematch":
-        solution = suite.solve_modematch(part._part)
+        solutions = {solver: suite.solve_modematch(part._part)}
     elif solver == "ideal":
-        solution = suite.solve_ideal(part._part)
+        solutions = {solver: suite.solve_ideal(part._part)}
     else:
         raise QwtError(f'There is no solver {solver!r}. Use "openems", "modematch" or "ideal".')
-    figures = figures_of(solution, part.design)
+    result = assess(part._part, solutions, by=solver)
+    solution, figures = solutions[solver], result.figures[solver]
     return Result(
         solution.network,
         solution.error_estimate,
         figures.bandwidth,
         figures.unbroken_bandwidth,
-        verdict(figures, part.design),
-        solution.warnings,
+        result.verdict,
+        tuple(result.warnings),
     )

@@ -1,6 +1,7 @@
 """The `qwt` command."""
 
 import json
+import signal
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +10,8 @@ import typer
 
 from qwt import __version__
 from qwt.errors import DesignError, QwtError
+from qwt.progress import watched
+from qwt.spec import limits
 
 _EXAMPLES = """Examples:
 
@@ -20,6 +23,8 @@ qwt run feed.yaml --out results — simulate it and write the report
 
 qwt run designs/ --out results --profile slurm — a folder of designs, on a cluster
 """
+
+_TOO_SLOW = "Use qwt run, which allows more, or leave compensate out for the untuned part."
 
 app = typer.Typer(
     help="Design coaxial matching parts, and verify them in openEMS.",
@@ -66,6 +71,7 @@ def design(
     ] = False,
 ) -> None:
     """Synthesise a part without openEMS, and print its dimensions and predicted bandwidth."""
+    from qwt.analysis.assessment import part_warnings
     from qwt.report.summary import segment_records
     from qwt.report.terminal import print_part
     from qwt.solvers.suite import make_part
@@ -75,16 +81,13 @@ def design(
     designs = {file.stem: load_design(file)} if as_json else load_designs(file)
     for name, loaded in designs.items():
         try:
-            part = make_part(loaded)
-            if as_json:
-                print(
-                    json.dumps(
-                        {"segments": segment_records(part.profile), "warnings": part.warnings},
-                        indent=1,
-                    )
-                )
-            else:
-                print_part(name, part)
+            with watched(f"Designing {name}", limits.PREVIEW_SECONDS, _TOO_SLOW):
+                part = make_part(loaded)
+                if as_json:
+                    segments, warnings = segment_records(part.profile), part_warnings(part)
+                    print(json.dumps({"segments": segments, "warnings": warnings}, indent=1))
+                else:
+                    print_part(name, part)
         except DesignError as error:
             raise DesignError(f"{file}: {error}") from None
 
@@ -132,6 +135,8 @@ def schema() -> None:
 
 
 def main() -> None:
+    # So that openEMS and its scratch files go too.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     arguments = sys.argv[1:]
     split = (
         arguments.index("--") if arguments[:1] == ["run"] and "--" in arguments else len(arguments)

@@ -11,9 +11,10 @@ from qwt.analysis.bandwidth import Response, amplitude, decibels
 from qwt.analysis.figures import FAIL, TOO_CLOSE, Figures, figures_of, read_figures, verdict
 from qwt.analysis.measured import Measurement, read_measurement
 from qwt.errors import DesignError
-from qwt.solvers.solution import Solution
+from qwt.solvers.solution import NO_BOUND, Solution
 from qwt.spec.base import METALS, Materials
 from qwt.spec.units import spell_band, spell_frequency
+from qwt.synthesis.kinds import requirement_warnings
 from qwt.synthesis.part import Part
 
 
@@ -41,12 +42,30 @@ class Assessment:
     measured: list[tuple[Measurement, Figures]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    @property
+    def ideal(self) -> str:
+        """The solution that the real part is compared with: the ideal design as it was asked."""
+        return "asked" if "asked" in self.solutions else "ideal"
 
-def assess(part: Part, solutions: dict[str, Solution]) -> Assessment:
+
+def assess(part: Part, solutions: dict[str, Solution], by: str = "openems") -> Assessment:
+    """Every solver's figures, and the verdict and warnings of one. All of qwt judges here."""
     design = part.design
     figures = {name: figures_of(solution, design) for name, solution in solutions.items()}
-    result = Assessment(part, solutions, figures, verdict(figures["openems"], design))
-    result.warnings += [*_doubts(solutions), *part.warnings, *_misses(result), *_overmoding(part)]
+    result = Assessment(part, solutions, figures, verdict(figures[by], design))
+    result.warnings += [*solutions[by].warnings, *_weak_check(solutions)]
+    result.warnings += [*part_warnings(part), *_misses(result, figures[by])]
+    return result
+
+
+def part_warnings(part: Part) -> tuple[str, ...]:
+    """All that can be said without solving it. A stored part may since have a new requirement."""
+    return (*requirement_warnings(part.design), *part.warnings, *_overmoding(part))
+
+
+def add_making(result: Assessment) -> None:
+    """Loss, power, yield and the user's files, which no verdict depends on."""
+    part, design = result.part, result.part.design
     if isinstance(design, Materials):
         result.ratings = _ratings(part, design)
     span = float(part.frequencies[0]), float(part.frequencies[-1])
@@ -55,38 +74,43 @@ def assess(part: Part, solutions: dict[str, Solution]) -> Assessment:
         result.machining = _machining(result, span)
     except DesignError as error:
         result.warnings.append(str(error))
+    ports = result.solutions["openems"].port_impedances
     for name in design.compare:
         try:
-            file = read_measurement(Path(name), solutions["openems"].port_impedances, span)
+            file = read_measurement(Path(name), ports, design.span or span)
         except DesignError as error:
             result.warnings.append(f"compare: {error}")
             continue
         response = Response(file.frequencies, np.abs(file.s[:, 0, 0]), 0 * file.frequencies)
-        result.measured.append((file, read_figures(response, design.threshold, design.passband)))
-    return result
+        figures = read_figures(response, design.threshold, design.passband)
+        result.measured.append((file, figures))
+        result.warnings += [f"compare: {file.name}: {remark}" for remark in file.remarks]
+        if design.passband and not figures.passband_worst:
+            result.warnings.append(
+                f"compare: {file.name} covers only {spell_band(figures.reading.span)} of the span,"
+                " so it has no figure for the whole passband."
+            )
 
 
-def _doubts(solutions: dict[str, Solution]) -> Iterator[str]:
-    openems, matched = solutions["openems"], solutions.get("modematch")
-    yield from openems.warnings
-    if matched is None:
+def _weak_check(solutions: dict[str, Solution]) -> Iterator[str]:
+    openems, matched = solutions.get("openems"), solutions.get("modematch")
+    if not (openems and matched) or matched.converged:
         return
-    if matched.error_estimate > max(openems.error_estimate, 1e-3) and not matched.converged:
+    if matched.error_estimate > max(openems.error_estimate, 1e-3):
         yield (
             f"Mode matching stopped at an error of {matched.error_estimate:.1e}, so it is a weak"
             " check on openEMS here."
         )
-    difference = np.abs(openems.s11 - matched.s11)
-    allowed = openems.errors + matched.errors
-    if (beyond := difference > allowed).any():
+
+
+def _misses(result: Assessment, figures: Figures) -> Iterator[str]:
+    design, response = result.part.design, figures.response
+    if figures.error < NO_BOUND <= response.errors.max():
         yield (
-            f"openEMS and mode matching differ by {difference[beyond].max():.1e} in S11, more than "
-            f"their error estimates allow ({allowed[beyond].min():.1e}). Trust neither beyond that."
+            f"Near {spell_frequency(response.frequencies[response.errors.argmax()])} S11 changes"
+            " too fast for the frequency steps, so it has no bound between them. Narrow span to"
+            " see it."
         )
-
-
-def _misses(result: Assessment) -> Iterator[str]:
-    design, figures = result.part.design, result.figures["openems"]
     ripple, level = figures.reading.worst_ripple, amplitude(design.threshold)
     if ripple and len(figures.reading.stretches) > 1:
         yield (
@@ -110,9 +134,12 @@ def _misses(result: Assessment) -> Iterator[str]:
             + tunable
             * ' Add "compensate: true" to tune it in full wave.'
         )
-    elif result.verdict == TOO_CLOSE:
+    elif result.verdict == TOO_CLOSE and design.passband:
         yield (
-            "The error estimate straddles the requirement. Ask for a smaller accuracy to decide it."
+            "The error has no bound in the passband, so there is no pass."
+            if response.within(design.passband).errors.max() >= NO_BOUND
+            else "The error estimate straddles the requirement. Ask for a smaller accuracy to"
+            " decide it."
         )
 
 

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
+from qwt.solvers.solution import NO_BOUND
 
 Band = tuple[float, float]
 
 _SUBDIVISION = 16
-_TOUCH = 1e-4  # a ripple within this share of the threshold (0.001 dB) does not break it
+_DEGREE = 7
+_UNRESOLVED = 0.05  # a sample that its neighbours foretell no better hides a feature between them
+TOUCH = 1e-4  # a ripple within this share of a level (0.001 dB) does not break it
 _NOISE = 1e-10
 
 
@@ -69,14 +72,42 @@ class Response:
         self.frequencies, self.size, self.errors = frequencies, size, errors
 
     @classmethod
-    def splined(cls, frequencies: Reals, s11: Complexes, errors: Reals) -> "Response":
-        """The complex value is smooth where its size is not, so that is what is interpolated."""
-        from scipy.interpolate import CubicSpline
+    def splined(cls, frequencies: Reals, s11: Complexes, errors: Reals, start: float) -> "Response":
+        """The complex value is smooth where its size is not, so that is what is interpolated.
 
-        places = np.arange(_SUBDIVISION * (len(frequencies) - 1) + 1) / _SUBDIVISION
-        fine = np.interp(places, np.arange(len(frequencies)), frequencies)
-        size = np.minimum(np.abs(CubicSpline(frequencies, s11)(fine)), 1)
-        return cls(fine, size, np.interp(fine, frequencies, errors))
+        A span that starts at 0 Hz has no sample there, but S11 at −f is the conjugate of that at f.
+        """
+        from scipy.interpolate import make_interp_spline
+
+        nodes = frequencies if start else np.append(0, frequencies)
+        if not start:
+            frequencies, s11, errors = (
+                np.append(-frequencies[::-1], frequencies),
+                np.append(s11[::-1].conj(), s11),
+                np.append(errors[::-1], errors),
+            )
+        places = np.arange(_SUBDIVISION * (len(nodes) - 1) + 1) / _SUBDIVISION
+        fine = np.interp(places, np.arange(len(nodes)), nodes)
+        size = np.minimum(np.abs(make_interp_spline(frequencies, s11, _DEGREE)(fine)), 1)
+        # Half the samples, tested on the other half. With all of them the error is far smaller.
+        halved = make_interp_spline(frequencies[::2], s11[::2], _DEGREE)(frequencies[1:-1:2])
+        misses = np.interp(fine, frequencies[1:-1:2], np.abs(halved - s11[1:-1:2]))
+        between = np.where(misses > _UNRESOLVED, NO_BOUND, misses / 4)
+        between[::_SUBDIVISION] = 0
+        return cls(fine, size, np.minimum(np.interp(fine, frequencies, errors) + between, NO_BOUND))
+
+    def covers(self, band: Band) -> bool:
+        """To within rounding."""
+        low, high = self.frequencies[[0, -1]]
+        return bool(low <= band[0] * (1 + 1e-9) and band[1] * (1 - 1e-9) <= high)
+
+    def within(self, band: Band) -> "Response":
+        """The part of it in a band that it covers, the band's edges included."""
+        if not self.covers(band):
+            raise ValueError(f"{band} Hz lies beyond the data")
+        inside = self.frequencies[(self.frequencies > band[0]) & (self.frequencies < band[1])]
+        at = np.concatenate([band[:1], inside, band[1:]])
+        return Response(at, *(np.interp(at, self.frequencies, y) for y in (self.size, self.errors)))
 
     def extremes(self) -> tuple["Response", "Response"]:
         """The best and the worst that the error allows."""
@@ -88,11 +119,13 @@ class Response:
         )
         return best, worst
 
-    def at(self, frequency: float) -> Ripple:
-        size, error = (
-            float(np.interp(frequency, self.frequencies, each)) for each in (self.size, self.errors)
-        )
-        return Ripple(float(frequency), size, error)
+    def at(self, frequency: float) -> Ripple | None:
+        """None beyond the data."""
+        band = frequency, frequency
+        return self.worst(band) if self.covers(band) else None
+
+    def sample(self, index: int) -> Ripple:
+        return Ripple(*(float(each[index]) for each in (self.frequencies, self.size, self.errors)))
 
     def read(self, level: float) -> Reading:
         """Everything that depends on a threshold, given as |S11|."""
@@ -104,17 +137,18 @@ class Response:
         ends = [*f[:1][below[:1]].tolist(), *crossings.tolist(), *f[-1:][below[-1:]].tolist()]
         stretches: list[Band] = []
         for start, stop in zip(ends[::2], ends[1::2], strict=True):
-            if stretches and self.worst((stretches[-1][1], start)).size <= level * (1 + _TOUCH):
+            if stretches and self.worst((stretches[-1][1], start)).size <= level * (1 + TOUCH):
                 stretches[-1] = stretches[-1][0], stop
             else:
                 stretches.append((start, stop))
         middle = size[1:-1]
-        peaks = f[1:-1][(middle > size[:-2]) & (middle >= size[2:]) & (middle > _NOISE)]
-        ripples = (self.at(peak) for peak in peaks if ends and ends[0] < peak < ends[-1])
+        peaks = 1 + np.flatnonzero((middle > size[:-2]) & (middle >= size[2:]) & (middle > _NOISE))
+        ripples = (
+            self.sample(peak) for peak in peaks.tolist() if ends and ends[0] < f[peak] < ends[-1]
+        )
         return Reading(tuple(stretches), tuple(ripples), (float(f[0]), float(f[-1])))
 
     def worst(self, band: Band) -> Ripple:
-        """The largest |S11| in the band, its edges included."""
-        inside = self.frequencies[(self.frequencies > band[0]) & (self.frequencies < band[1])]
-        frequencies = np.concatenate([band, inside])
-        return self.at(frequencies[np.interp(frequencies, self.frequencies, self.size).argmax()])
+        """The largest |S11| in a band that it covers."""
+        part = self.within(band)
+        return part.sample(int(part.size.argmax()))

@@ -3,7 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
-from qwt.analysis.bandwidth import Band, Reading, Response, Ripple, amplitude, decibels, width
+from qwt.analysis.bandwidth import (
+    TOUCH,
+    Band,
+    Reading,
+    Response,
+    Ripple,
+    amplitude,
+    decibels,
+    width,
+)
 from qwt.solvers.solution import Solution
 from qwt.spec.base import Design
 
@@ -14,7 +23,7 @@ PASS, FAIL, TOO_CLOSE = "pass", "fail", "too close to call"
 class Figures:
     response: Response
     reading: Reading
-    error: float  # of S11
+    error: float  # of S11 at the solver's frequencies
     bandwidth_error: float
     unbroken_error: float
     passband_worst: Ripple | None
@@ -53,23 +62,26 @@ class Figures:
         }
 
 
-def read_figures(response: Response, threshold_db: float, passband: Band | None) -> Figures:
+def read_figures(
+    response: Response, threshold_db: float, passband: Band | None, error: float = 0.0
+) -> Figures:
     level = amplitude(threshold_db)
     reading = response.read(level)
     extremes = [extreme.read(level) for extreme in response.extremes()]
     return Figures(
         response,
         reading,
-        float(response.errors.max()),
+        error,
         max(abs(width(other.edges) - width(reading.edges)) for other in extremes),
         max(abs(width(other.unbroken_edges) - width(reading.unbroken_edges)) for other in extremes),
-        response.worst(passband) if passband else None,
+        response.worst(passband) if passband and response.covers(passband) else None,
     )
 
 
 def figures_of(solution: Solution, design: Design) -> Figures:
-    response = Response.splined(solution.frequencies, solution.s11, solution.errors)
-    return read_figures(response, design.threshold, design.passband)
+    start = design.span[0] if design.span else solution.frequencies[0]
+    response = Response.splined(solution.frequencies, solution.s11, solution.errors, start)
+    return read_figures(response, design.threshold, design.passband, solution.error_estimate)
 
 
 def verdict(figures: Figures, design: Design) -> str | None:
@@ -77,6 +89,7 @@ def verdict(figures: Figures, design: Design) -> str | None:
     if design.passband is None:
         return None
     best, worst = (extreme.worst(design.passband).size for extreme in figures.response.extremes())
-    if best > design._reflection_limit:
+    limit = design._reflection_limit * (1 + TOUCH)
+    if best > limit:
         return FAIL
-    return PASS if worst <= design._reflection_limit else TOO_CLOSE
+    return PASS if worst <= limit else TOO_CLOSE

@@ -145,12 +145,17 @@ def _slow_line(part: Part, slow: Cell, edge: float, scale: Scale) -> Section:
 
 def _transition(result: Assessment, corrugation: Corrugation) -> Section:
     centre, single = result.part.centre, result.figures["transition"]
+    found = []
+    if at_centre := single.response.at(centre):
+        found.append(f"{ripple_db(at_centre)} dB at {spell_frequency(centre)}")
+    if single.passband_worst:
+        found.append(f"at worst {ripple_db(single.passband_worst)} dB in the passband")
     text = (
         "By itself, leading into an endless slow line, one transition reflects"
-        f" {ripple_db(single.response.at(centre))} dB at {spell_frequency(centre)}"
+        f" {', and '.join(found) or 'as plotted above'}"
     )
-    if single.passband_worst:
-        text += f", and at worst {ripple_db(single.passband_worst)} dB in the passband"
+    if not at_centre:
+        text += f". The design frequency of {spell_frequency(centre)} lies outside the span"
     rows = []
     for cell, run in groupby(
         (*corrugation.transition, *[corrugation.slow] * corrugation.slow_cells)
@@ -188,12 +193,14 @@ def _published(design: Corrugated, result: Assessment, edge: float) -> Section:
     part = result.part
     assert part.corrugation is not None
     matched, simulated = (
-        result.figures[name].response.at(part.centre).size ** 2 for name in ("modematch", "openems")
+        result.figures[name].response.at(part.centre) for name in ("modematch", "openems")
     )
-    reflected = (
-        f"the part reflects {matched:.1%} of the power there by mode matching, and {simulated:.1%}"
-        " in openEMS"
-    )
+    reflected = "its reflection there is not known, as that lies outside the span"
+    if matched and simulated:
+        reflected = (
+            f"the part reflects {matched.size**2:.1%} of the power there by mode matching, and"
+            f" {simulated.size**2:.1%} in openEMS"
+        )
     real = _wave_at(part.corrugation.slow, part.centre) if part.centre < edge else None
     outcome = (
         f"At {spell_frequency(part.centre)} its slow line has v/c = {real[0]:.3f}, where"

@@ -13,12 +13,12 @@ def answer(result: Assessment, scale: Scale) -> str:
 
 def bandwidth_change(result: Assessment) -> float | None:
     """The real bandwidth over the ideal one, less 1, where both are known in full."""
-    real, ideal = result.figures["openems"], result.figures["ideal"]
+    real, ideal = result.figures["openems"], result.figures[result.ideal]
     return real.bandwidth / ideal.bandwidth - 1 if real.centre and ideal.centre else None
 
 
 def centre_shift(result: Assessment) -> float | None:
-    real, ideal = result.figures["openems"].centre, result.figures["ideal"].centre
+    real, ideal = result.figures["openems"].centre, result.figures[result.ideal].centre
     return real - ideal if real and ideal else None
 
 
@@ -42,7 +42,7 @@ def _bandwidth(result: Assessment, scale: Scale) -> str:
     subject, threshold = "It" if design.passband else "The real part", level(design.threshold)
     reading = figures.reading
     if reading.edges is None:
-        lowest = figures.response.at(figures.response.frequencies[figures.response.size.argmin()])
+        lowest = figures.response.sample(int(figures.response.size.argmin()))
         return f"{subject} never reaches {threshold} in the span; its best is {_at(lowest)}."
     if figures.unbroken_bandwidth < figures.bandwidth / 4:
         widest = f"{scale.bandwidth(figures, unbroken=True)} {scale.name}"

@@ -132,7 +132,7 @@ def _row(listing: Listing, keys: list[str], scale: Scale, columns: int) -> dict[
     cells += [
         (summary["verdict"] or NOTHING, None),
         (signed(f"{summary['threshold_db']:g}"), summary["threshold_db"]),
-        bandwidth(summary["solvers"]["ideal"], "bandwidth"),
+        bandwidth(summary.get("ideal_before_tuning", summary["solvers"]["ideal"]), "bandwidth"),
         bandwidth(real, "bandwidth"),
         (NOTHING if change is None else signed(f"{change:+.1%}"), change),
         bandwidth(real, "unbroken_bandwidth"),

@@ -47,6 +47,7 @@ class Pen:
 
 PENS = {
     "ideal": Pen("Ideal lines", BLUE),
+    "asked": Pen("Ideal lines before tuning", SKY),
     "openems": Pen("openEMS", VERMILION, width=2.6),
     "modematch": Pen("Mode matching", GREEN, "dash"),
     "untuned": Pen("Before tuning", GREY, "dashdot"),
@@ -68,7 +69,7 @@ def rounded(values: Reals, digits: int = 5) -> list[float | None]:
 def line(x: Reals, y: Reals, pen: Pen) -> Json:
     return {
         "type": "scatter",
-        "mode": "lines",
+        "mode": "lines" if len(x) > 1 else "markers",
         "x": rounded(x, 7),
         "y": rounded(y, 6),
         # Plotly reads markup in names.

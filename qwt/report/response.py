@@ -51,8 +51,10 @@ def _s11_plot(result: Assessment, scale: Scale, extra: list[Json]) -> Plot:
     x, size = real.frequencies / scale.size, np.abs(real.s11)
     low, high = decibels(size - real.errors), decibels(size + real.errors)
     traces = [plots.ribbon(x, low, high, "openEMS error band", PENS["openems"].colour, 0.2), *extra]
-    if before := result.solutions.get("untuned"):
-        traces.append(plots.line(x, decibels(np.abs(before.s11)), PENS["untuned"]))
+    for name in ("asked", "untuned"):
+        if before := result.solutions.get(name):
+            at = before.frequencies / scale.size
+            traces.append(plots.line(at, decibels(np.abs(before.s11)), PENS[name]))
     traces += [
         plots.line(f / scale.size, decibels(np.abs(s[:, 0, 0])), pen)
         for pen, f, s in _curves(result)
@@ -61,7 +63,7 @@ def _s11_plot(result: Assessment, scale: Scale, extra: list[Json]) -> Plot:
     if design.passband and design.return_loss:
         low_edge, high_edge = (edge / scale.size for edge in design.passband)
         marks.append(plots.level_line(-design.return_loss, "Requirement", (low_edge, high_edge)))
-    for name in ("ideal", "openems"):
+    for name in (result.ideal, "openems"):
         reading = result.figures[name].reading
         edges = set(reading.edges or ()) - set(reading.span)
         marks += [
@@ -92,7 +94,7 @@ def _figures_table(result: Assessment, scale: Scale) -> Table:
         ]
 
     rows = [
-        row(pen.label, figures, small(figures.error) if figures.error else "exact")
+        row(pen.label, figures, small(figures.error) if figures.error else "model only")
         for name, pen in PENS.items()
         if (figures := result.figures.get(name))
     ]
@@ -116,7 +118,8 @@ def _explanation(result: Assessment, scale: Scale) -> Text:
     text = (
         f"Bandwidth runs between the outermost crossings of {level(result.part.design.threshold)},"
         " marked by the upright dotted lines; unbroken is the widest stretch that stays below it."
-        " Complex S11 from openEMS differs from the ideal by up to"
+        " Ideal lines are a circuit model, with no bound on how far the real part is from them."
+        " Complex S11 from openEMS differs from this part's ideal lines by up to"
         f" {largest(real.s11 - solutions['ideal'].s11):.3f}"
     )
     if matched := solutions.get("modematch"):

@@ -53,6 +53,8 @@ def summarise(name: str, result: Assessment) -> dict[str, Any]:
     }
     if "untuned" in records:
         summary["before_tuning"] = records["untuned"]
+    if "asked" in records:
+        summary["ideal_before_tuning"] = records["asked"]
     if isinstance(part.design, Divider):
         for solver in summary["solvers"]:
             records[solver]["bandwidth_by_level_hz"] = {

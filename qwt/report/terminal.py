@@ -4,7 +4,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from qwt.analysis.figures import figures_of
+from qwt.analysis.assessment import assess, part_warnings
 from qwt.report.dimensions import dimension_table
 from qwt.report.numbers import Scale, level, ripple_db
 from qwt.report.plots import PENS
@@ -25,8 +25,7 @@ def print_part(name: str, part: Part) -> None:
     console.print(f"{name}: {part.design.kind}, {part.profile.length * 1e3:.3f} mm long", table)
 
     scale = Scale.up_to(part.frequencies[-1])
-    for solver, solution in preview(part).items():
-        figures = figures_of(solution, part.design)
+    for solver, figures in assess(part, preview(part), by="ideal").figures.items():
         text = (
             f"{PENS[solver].label}: {level(part.design.threshold)} bandwidth"
             f" {scale.bandwidth(figures)} {scale.name}"
@@ -36,6 +35,6 @@ def print_part(name: str, part: Part) -> None:
         if figures.passband_worst:
             text += f"; worst in the passband {ripple_db(figures.passband_worst)} dB"
         console.print(text, soft_wrap=True)
-    for warning in part.warnings:
+    for warning in part_warnings(part):
         console.print(f"Warning: {warning}", soft_wrap=True)
     console.print("These are predictions; qwt run verifies them in openEMS.")

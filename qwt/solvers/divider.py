@@ -111,6 +111,7 @@ def joined(part: Part, match: Solution, junction: Solution) -> Solution:
         error_estimate=estimate,
         converged=converged,
         warnings=warnings * (not converged),
+        local_errors=None,
     )
 
 

@@ -1,13 +1,15 @@
 """Runs the solvers that apply to a Part."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from qwt.errors import DesignError
 from qwt.solvers import bloch_lines, divider, fdtd, ideal, modematch
 from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.fdtd.simulation import Simulation
-from qwt.solvers.solution import Solution
+from qwt.solvers.solution import NO_BOUND, Solution
 from qwt.spec.base import Design
 from qwt.spec.corrugated import Corrugated
 from qwt.spec.divider import Divider
@@ -23,7 +25,8 @@ _log = logging.getLogger(__name__)
 class Solved:
     """A part with its solutions, by solver.
 
-    Beside those stand `untuned` (before compensation), `transition` (one of a corrugated part's
+    Beside those stand `asked` and `untuned` (the part before compensation, on ideal lines and in
+    full wave), `transition` (one of a corrugated part's
     two) and `junction` (a divider without its match), where they apply.
     """
 
@@ -77,8 +80,10 @@ def preview(part: Part) -> dict[str, Solution]:
     return {"ideal": solve_ideal(part), "modematch": solve_modematch(part, share=2)}
 
 
-def solve_all(design: Design, threads: int = 1, junction: Simulation | None = None) -> Solved:
-    part = make_part(design, junction)
+def solve_all(part: Part, threads: int = 1, junction: Simulation | None = None) -> Solved:
+    design = part.design
+    if isinstance(design, Divider):
+        junction = junction or divider.solve_junction(design, threads)
     # First, because it is the one that may refuse.
     simulation = simulate(part, threads, junction)
     solutions = {"ideal": solve_ideal(part), "openems": simulation.solution}
@@ -87,7 +92,9 @@ def solve_all(design: Design, threads: int = 1, junction: Simulation | None = No
     else:
         _log.info("mode matching")
         solutions["modematch"] = solve_modematch(part)
+        solutions["openems"] = cross_checked(simulation.solution, solutions["modematch"])
     if part.untuned:
+        solutions["asked"] = solve_ideal(replace(part, profile=part.untuned))
         before = modematch.solve(part.untuned, part.frequencies, min(design.accuracy, 1e-3))
         solutions["untuned"] = (
             divider.joined(part, before, junction.solution) if junction else before
@@ -96,7 +103,27 @@ def solve_all(design: Design, threads: int = 1, junction: Simulation | None = No
         solutions["transition"] = modematch.solve_transition(
             part.corrugation, part.frequencies, design.accuracy / 4
         )
-    return Solved(part, solutions, simulation)
+    return Solved(part, solutions, replace(simulation, solution=solutions["openems"]))
+
+
+def cross_checked(own: Solution, other: Solution) -> Solution:
+    """Where two solvers' bounds exclude each other, one that holds if either is right."""
+    difference, allowed = np.abs(own.s11 - other.s11), own.errors + other.errors
+    if not (beyond := difference > allowed).any():
+        return own
+    errors = np.where(beyond, np.minimum(difference + other.errors, NO_BOUND), own.errors)
+    warning = (
+        f"openEMS and mode matching differ by {difference[beyond].max():.1e} in S11, more than"
+        f" their error estimates allow ({allowed[beyond].min():.1e}). The error of openEMS was"
+        " widened to cover that."
+    )
+    return replace(
+        own,
+        error_estimate=float(errors.max()),
+        local_errors=errors,
+        converged=False,
+        warnings=(*own.warnings, warning),
+    )
 
 
 def estimate_cost(design: Design) -> Cost:

@@ -171,7 +171,7 @@ def _span(design: Corrugated, top: float, edge: float) -> Band:
     assert design.frequency is not None
     low = min(0.7 * design.frequency, 0.85 * design.passband[0] if design.passband else top)
     high = top + min(0.15 * (edge - top), 0.2 * top) if top < edge else 1.02 * top
-    return rounded_up(low, 2), rounded_up(high, 3)
+    return low and rounded_up(low, 2), rounded_up(high, 3)
 
 
 def _edge_warnings(top: float, span: Band, edge: float) -> Iterator[str]:

@@ -34,7 +34,6 @@ def synthesise_transformer(design: Transformer, full_wave: FullWave) -> Part:
     return replace(
         part,
         design=design.model_copy(update={"span": span}),
-        warnings=(*_beyond_reach(design), *part.warnings),
     )
 
 
@@ -43,7 +42,18 @@ def resolve_transformer(design: Transformer) -> Transformer:
     frequency = design.frequency or sum(design.passband or ()) / 2
     response = design.response or ("chebyshev" if design.return_loss else "binomial")
     design = design.model_copy(update={"frequency": frequency, "response": response})
-    return design.model_copy(update={"sections": design.sections or _fewest_sections(design)})
+    sections = design.sections or _fewest_sections(design)
+    bare = abs(design.load - design.source) / (design.load + design.source)
+    if design.method != "exact":
+        bare = stepped.mismatch(design.load / design.source, exact=False)
+    # One section is the same quarter wave whatever its ripple.
+    if response == "chebyshev" and sections > 1 and 0 < bare <= design._reflection_limit:
+        raise DesignError(
+            f"return_loss is {design.return_loss:g} dB, which the bare step from source to load"
+            f" already meets with {-20 * log10(bare):.1f} dB, so no Chebyshev ripple is that high."
+            ' Ask for more, or write "response: binomial".'
+        )
+    return design.model_copy(update={"sections": sections})
 
 
 def textbook(design: Transformer) -> Profile:
@@ -97,7 +107,7 @@ def _fewest_sections(design: Transformer) -> int:
     )
 
 
-def _beyond_reach(design: Transformer) -> tuple[str, ...]:
+def beyond_reach(design: Transformer) -> tuple[str, ...]:
     """What can be had, if no transformer of this many sections meets the requirement."""
     if not (design.passband and design.sections):
         return ()

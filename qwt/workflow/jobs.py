@@ -7,7 +7,9 @@ from typing import Any
 
 from qwt import __version__, atomic
 from qwt.errors import QwtError
+from qwt.progress import watched
 from qwt.solvers.names import SOLVERS
+from qwt.spec import limits
 from qwt.workflow import fingerprints
 from qwt.workflow.layout import ARCHIVE, Layout
 from qwt.workflow.ownership import Folder
@@ -31,20 +33,24 @@ def junction(layout: Layout, ticket: Ticket, threads: int) -> None:
 
 
 def simulate(layout: Layout, ticket: Ticket, threads: int) -> None:
-    from qwt.solvers.suite import solve_all
+    from qwt.solvers.suite import make_part, solve_all
     from qwt.spec.files import design_from
     from qwt.workflow.archive import archive_bytes, read_junction
 
     _require_as_planned(ticket, fingerprints.simulation_tools())
     jobs = ticket["jobs"]
     shared = read_junction(layout.junction(jobs["junction"])) if "junction" in jobs else None
-    solved = solve_all(design_from(ticket["design"]), threads, shared)
+    remedy = "Use fewer sections, a lower return_loss or a narrower passband."
+    with watched(f"{ticket['name']}: synthesis", limits.SYNTHESIS_SECONDS, remedy):
+        part = make_part(design_from(ticket["design"]), shared)
+    with watched(f"{ticket['name']}: simulation"):
+        solved = solve_all(part, threads, shared)
     log = layout.log("simulate", jobs["simulate"]).read_text(errors="replace")
     atomic.write_bytes(layout.simulation(jobs["simulate"]), archive_bytes(replace(solved, log=log)))
 
 
 def report(layout: Layout, ticket: Ticket, _: int) -> None:
-    from qwt.analysis.assessment import assess
+    from qwt.analysis.assessment import add_making, assess
     from qwt.report.page import report_files
     from qwt.spec.files import design_from
     from qwt.workflow.archive import archive_bytes, read_archive
@@ -63,6 +69,8 @@ def report(layout: Layout, ticket: Ticket, _: int) -> None:
     judging = {key: value for key, value in asked if key in asked._unused_by_solvers()}
     part = replace(solved.part, design=solved.part.design.model_copy(update=judging))
     result = assess(part, solved.solutions)
+    with watched(f"{ticket['name']}: report", limits.SYNTHESIS_SECONDS, "Leave tolerance out."):
+        add_making(result)
     for warning in result.warnings:
         _log.info("warning: %s", warning)
 

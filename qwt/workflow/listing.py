@@ -41,7 +41,8 @@ def _listing(layout: Layout, row: dict[str, Any]) -> Listing:
 def _reflections(archive: Path) -> dict[str, tuple[Reals, Complexes]]:
     """Read directly, because opening an archive whole takes the solvers' slow imports."""
     with h5py.File(archive, locking=False) as file:
-        groups = {solver: file["solutions"][solver] for solver in ("ideal", "openems")}
+        stored = file["solutions"]
+        groups = {"ideal": stored.get("asked", stored["ideal"]), "openems": stored["openems"]}
         return {
             solver: (group["frequency_hz"][()], group["s"][()][:, 0, 0])
             for solver, group in groups.items()

@@ -75,5 +75,12 @@ def test_warnings():
     text = warnings_for(broken, broken)
     for expected in ("ripple breaks", "10 GHz", "TE11 cut-off of 14.2 GHz", "compensate: true"):
         assert expected in text
-    assert "differ" not in text
-    assert "differ by 3.0e-04" in warnings_for(broken, solution(broken.s11 + 3e-4, 1e-4))
+
+
+def test_solvers_that_disagree_widen_the_error_and_say_so():
+    own = solution(0.99 * LIMIT + 0 * F, 1e-4)
+    assert suite.cross_checked(own, solution(own.s11 + 1e-4, 1e-4)) is own
+    checked = suite.cross_checked(own, solution(own.s11 + 3e-4, 1e-4))
+    assert "differ by 3.0e-04" in checked.warnings[0]
+    verdicts = [verdict(figures_of(each, PART.design), PART.design) for each in (own, checked)]
+    assert verdicts == ["pass", "too close to call"]

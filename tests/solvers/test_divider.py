@@ -46,7 +46,9 @@ def test_a_tuned_match_holds_fifteen_decibels(junction):
         "compensate": True,
         "match": {"sections": 3},
     }
-    solved = suite.solve_all(design_from(COARSE | keys), junction=junction)
+    solved = suite.solve_all(
+        suite.make_part(design_from(COARSE | keys), junction), junction=junction
+    )
     assert db(solved.solutions["untuned"].s11).max() > -15
     assert db(solved.solutions["openems"].s11).max() < -16.8
 

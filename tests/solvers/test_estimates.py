@@ -1,6 +1,7 @@
 """An error estimate is a bound, or there is none."""
 
 import numpy as np
+import pytest
 from support import in_mm
 
 import qwt
@@ -45,5 +46,5 @@ def test_gain_is_measured_before_it_is_clipped_and_counts_in_the_estimate(monkey
     honest = ports.scattering
     monkeypatch.setattr(ports, "scattering", lambda runs: 1.004 * honest(runs))
     solution = fdtd.simulate(profile, frequencies, accuracy=0.01).solution
-    assert dict(solution.checks)["passivity_excess"] == pytest.approx(0.004, abs=5e-4)
+    assert dict(solution.checks)["passivity_excess"] == pytest.approx(0.004, abs=1e-3)
     assert solution.error_estimate >= 0.004

@@ -3,6 +3,7 @@ import pytest
 import skrf
 from support import FIVE_TO_FIFTY, THESIS, db, part_of, shipped_part, table
 
+import qwt
 from qwt.errors import DesignError
 from qwt.solvers import modematch, suite
 from qwt.synthesis import stepped
@@ -117,9 +118,8 @@ def test_the_fewest_sections_that_meet_the_passband(width, sections):
 
 
 def test_an_impossible_requirement_says_what_can_be_had():
-    (warning,) = part_of(
-        **FIVE_TO_FIFTY, passband="6.05 GHz to 13.95 GHz", return_loss=30, sections=3
-    ).warnings
+    keys = {"passband": "6.05 GHz to 13.95 GHz", "return_loss": 30, "sections": 3}
+    warning = qwt.synthesise(qwt.design(**FIVE_TO_FIFTY, **keys)).warnings[0]
     assert "30 dB from 7.204 to 12.8 GHz" in warning
     assert "4 sections" in warning
     with pytest.raises(DesignError, match=r"64 chebyshev sections holds 30 dB from 0\.4"):
