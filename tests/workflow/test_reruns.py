@@ -1,13 +1,20 @@
 """Never a stale result, and never the same simulation twice."""
 
+import json
+import os
 import shutil
+import subprocess
+import sys
+import time
 
+import h5py
+import pytest
 from support import SMALL, jobs_run, summary
 
 from qwt.solvers.fdtd import bindings
 
 REPORT_ONLY = {"report": 1, "index": 1}
-ONE_DESIGN = {"simulate": 1, "publish": 1, **REPORT_ONLY}
+ONE_DESIGN = {"simulate": 1, **REPORT_ONLY}
 
 
 def test_a_comment_or_another_spelling_reruns_nothing(study):
@@ -21,7 +28,7 @@ def test_a_changed_value_reruns_that_design_alone_and_changing_back_simulates_no
     assert study.rerun() == ONE_DESIGN
     assert round(summary(study.results, "first")["segments"][-1]["impedance_ohm"]) == 80
     (study.designs / "first.yaml").write_text(SMALL)
-    assert study.rerun() == {"publish": 1, **REPORT_ONLY}
+    assert study.rerun() == REPORT_ONLY
     assert summary(study.results, "first") == before
 
 
@@ -54,18 +61,49 @@ def test_a_changed_measurement_redoes_only_the_report(study):
     assert "lab.s2p" in summary(study.results, "first")["warnings"][-1]
 
 
-def test_a_change_in_the_solver_s_code_reruns_the_simulations(study):
-    study.append("code/qwt/solvers/fdtd/mesh.py", "CHANGED = True\n")
-    assert jobs_run(study.run("--dry-run").stdout)["simulate"] == 2
+@pytest.mark.parametrize("file", ["solvers/fdtd/mesh.py", "spec/base.py", "workflow/jobs.py"])
+def test_a_change_in_any_code_that_a_simulation_runs_reruns_it(study, file):
+    study.append(f"code/qwt/{file}", "CHANGED = True\n")
+    assert jobs_run(study.run("--dry-run").stdout).get("simulate") == 2
+
+
+def copied_bindings(study):
+    for name, folder in bindings.locate().items():
+        shutil.copytree(folder, study.home / "bindings" / name)
+    return {"QWT_OPENEMS_PATH": str(study.home / "bindings")}
 
 
 def test_another_openems_reruns_the_simulations(study):
-    for name, folder in bindings.locate().items():
-        shutil.copytree(folder, study.home / "bindings" / name)
+    elsewhere = copied_bindings(study)
     (study.home / "bindings" / "openEMS-0.0.99.egg-info").touch()
-    done = study.run("--dry-run", env={"QWT_OPENEMS_PATH": str(study.home / "bindings")})
+    done = study.run("--dry-run", env=elsewhere)
     assert jobs_run(done.stdout)["simulate"] == 2
     assert "Estimated cost: 2 simulations" in done.stdout
+
+
+def test_another_csxcad_reruns_the_simulations(study):
+    elsewhere = copied_bindings(study)
+    study.rerun(env=elsewhere)
+    study.append("bindings/CSXCAD/__init__.py", "CHANGED = True\n")
+    assert jobs_run(study.run("--dry-run", env=elsewhere).stdout).get("simulate") == 2
+
+
+def test_another_scipy_reruns_the_simulations(study):
+    study.at_start("import scipy\nscipy.__version__ += '.1'\n")
+    assert jobs_run(study.run("--dry-run").stdout).get("simulate") == 2
+
+
+def test_a_job_refuses_another_openems_than_was_planned_with(study):
+    (elsewhere,) = copied_bindings(study).values()
+    (study.home / "bindings" / "openEMS-0.0.99.egg-info").touch()
+    study.at_start(
+        f"if 'qwt.workflow' in sys.orig_argv:\n    os.environ['QWT_OPENEMS_PATH'] = {elsewhere!r}\n"
+    )
+    (study.designs / "first.yaml").write_text(SMALL.replace("75", "80"))
+    done = study.run()
+    assert done.returncode != 0
+    assert "another openEMS than the run was planned with" in done.stdout
+    assert not (study.results / "first" / "summary.json").exists()
 
 
 def test_a_change_in_a_template_reruns_only_the_reports(study):
@@ -89,3 +127,50 @@ def test_a_deleted_result_is_restored_from_the_store(study):
     assert {path.name for path in (study.results / "first").iterdir()} == {
         path.name for path in (study.results / "second").iterdir()
     }
+
+
+def test_the_folder_decides_whichever_launcher_ran_last(study):
+    def snakemake(*targets):
+        command = [sys.executable, "-m", "snakemake", "-s", study.code / "Snakefile", *targets]
+        command += ["--cores", "2", "--config", "designs=designs"]
+        subprocess.run(command, cwd=study.home, env=os.environ | study.environment, check=True)
+        return round(summary(study.results, "first")["segments"][-1]["impedance_ohm"])
+
+    assert snakemake() == 75
+    (study.designs / "first.yaml").write_text(SMALL.replace("75", "60"))
+    study.rerun()
+    (study.designs / "first.yaml").write_text(SMALL)
+    assert snakemake("results/first/summary.json") == 75
+
+
+def test_forcing_a_rule_reruns_it(study):
+    assert jobs_run(study.run("-n", "--", "--forcerun", "report").stdout)["report"] == 2
+    assert jobs_run(study.run("-n", "--", "--forceall").stdout)["simulate"] == 2
+
+
+def test_without_the_store_a_new_threshold_simulates_again(study):
+    shutil.rmtree(study.results / ".store" / "simulations")
+    study.append("designs/first.yaml", "threshold: -20 dB\n")
+    assert study.rerun()["simulate"] == 1
+    assert summary(study.results, "first")["threshold_db"] == -20
+
+
+def test_results_dated_ahead_rerun_as_any_others(study):
+    for path in study.results.rglob("*"):
+        os.utime(path, (time.time() + 600,) * 2)
+    study.append("designs/first.yaml", "threshold: -20 dB\n")
+    assert study.rerun() == REPORT_ONLY
+    assert summary(study.results, "first")["threshold_db"] == -20
+
+
+def test_warnings_and_the_stored_design_follow_an_eased_requirement(study):
+    fixed = SMALL + "response: binomial\nspan: [5 GHz, 15 GHz]\npassband: [8 GHz, 12 GHz]\n"
+    (study.designs / "first.yaml").write_text(fixed + "return_loss: 50 dB\n")
+    study.rerun()
+    assert "cannot be met" in " ".join(summary(study.results, "first")["warnings"])
+    (study.designs / "first.yaml").write_text(fixed + "return_loss: 20 dB\n")
+    assert study.rerun() == REPORT_ONLY
+    eased = summary(study.results, "first")
+    assert (eased["verdict"], eased["warnings"]) == ("pass", [])
+    with h5py.File(study.results / "first" / "simulation.h5") as file:
+        assert json.loads(file["design"][()]) == eased["design"]
