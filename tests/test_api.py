@@ -7,7 +7,7 @@ from support import ROOT
 import qwt
 
 # A package may import those before it.
-LAYERS = ("spec", "geometry", "synthesis", "solvers", "analysis", "report", "workflow")
+LAYERS = ("geometry", "network", "spec", "synthesis", "solvers", "analysis", "report", "workflow")
 
 
 def test_from_keys_to_a_network_with_every_solver(tmp_path):

@@ -13,9 +13,9 @@ from qwt.analysis.measured import Measurement, read_measurement
 from qwt.errors import DesignError
 from qwt.solvers.solution import NO_BOUND, Solution
 from qwt.spec.base import METALS, Materials
-from qwt.spec.units import spell_band, spell_frequency
 from qwt.synthesis.kinds import requirement_warnings
 from qwt.synthesis.part import Part
+from qwt.units import spell_band, spell_frequency
 
 
 @dataclass(frozen=True, eq=False)

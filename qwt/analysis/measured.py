@@ -8,8 +8,8 @@ import numpy as np
 from qwt.arrays import Complexes, Reals
 from qwt.errors import DesignError
 from qwt.network import touchstone
-from qwt.spec.text import read_text
-from qwt.spec.units import spell_band
+from qwt.text import read_text
+from qwt.units import spell_band
 
 _MOST_BYTES = 50_000_000
 _ACTIVE = 1.5  # an |S| above this is no passive part, whatever the calibration

@@ -15,9 +15,9 @@ from qwt.report.numbers import NOTHING, Scale, ripple_db
 from qwt.report.plots import Pen
 from qwt.solvers import modematch
 from qwt.spec.corrugated import Corrugated
-from qwt.spec.units import spell_frequency
 from qwt.synthesis.corrugated import published_table
 from qwt.synthesis.part import Part
+from qwt.units import spell_frequency
 
 _METHODS = {
     "graded": "Graded transition",

@@ -9,7 +9,7 @@ from qwt.report.blocks import Block, Plot, Text
 from qwt.report.dimensions import outline
 from qwt.report.plots import Json, Pen
 from qwt.solvers.fdtd.field import FieldMap
-from qwt.spec.units import spell_frequency
+from qwt.units import spell_frequency
 
 METAL = "#b9bec6"
 _LONGEST_ASPECT = 25

@@ -14,8 +14,8 @@ from qwt.report.numbers import Scale, level, small
 from qwt.report.plots import PENS, Pen
 from qwt.solvers.fdtd.field import FieldMap
 from qwt.spec.divider import Divider
-from qwt.spec.units import spell_frequency
 from qwt.synthesis.divider import junction_of, lead_of
+from qwt.units import spell_frequency
 
 DIVIDER_LEVELS = (-10.0, -15.0)
 _FITTED_LEAD = 6.7e-3

@@ -4,7 +4,7 @@ from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import Ripple, amplitude
 from qwt.analysis.figures import FAIL, PASS
 from qwt.report.numbers import Scale, level, ripple_db
-from qwt.spec.units import spell_band, spell_frequency
+from qwt.units import spell_band, spell_frequency
 
 
 def answer(result: Assessment, scale: Scale) -> str:

@@ -17,8 +17,8 @@ from qwt.report.plots import Json, Pen
 from qwt.solvers.fdtd.field import FieldMap
 from qwt.spec.divider import Divider
 from qwt.spec.lines import GivenProfile, Match, Taper, Transformer
-from qwt.spec.units import spell_frequency
 from qwt.synthesis.taper import closed_form
+from qwt.units import spell_frequency
 
 
 def extras(result: Assessment, fields: dict[str, FieldMap], scale: Scale) -> Extras:

@@ -15,7 +15,7 @@ from qwt.report.numbers import Scale, ripple_db, signed, small, watts
 from qwt.report.plots import PENS, Pen
 from qwt.report.response import reflection_axis
 from qwt.spec.base import Materials
-from qwt.spec.units import spell_band, spell_frequency
+from qwt.units import spell_band, spell_frequency
 
 _RANKED = 12
 

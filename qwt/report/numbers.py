@@ -5,7 +5,7 @@ from math import ceil, floor, log10
 
 from qwt.analysis.bandwidth import Band, Ripple, decibels
 from qwt.analysis.figures import Figures
-from qwt.spec.units import frequency_unit
+from qwt.units import frequency_unit
 
 NOTHING = "–"
 

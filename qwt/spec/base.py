@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from qwt.spec import units
+from qwt import units
 from qwt.spec.fields import (
     Accuracy,
     Band,

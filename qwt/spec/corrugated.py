@@ -4,7 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from qwt.spec import limits, units
+from qwt import units
+from qwt.spec import limits
 from qwt.spec.base import Conflicts, Design, Given, accuracy_field, cost_limit_field
 from qwt.spec.fields import (
     Accuracy,

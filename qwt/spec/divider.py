@@ -8,7 +8,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from qwt.spec import units
+from qwt import units
 from qwt.spec.base import Conflicts, Design, Given, Keys, accuracy_field, threshold_field
 from qwt.spec.fields import (
     Accuracy,

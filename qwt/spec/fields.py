@@ -8,9 +8,10 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, GetCoreSchemaHandler, PlainSerializer, WithJsonSchema
 from pydantic_core import CoreSchema
 
-from qwt.spec import limits, units
+from qwt import units
+from qwt.spec import limits
 from qwt.spec.document import key_name
-from qwt.spec.units import Dimension
+from qwt.units import Dimension
 
 _SPELLINGS = {
     "chebyshev": (

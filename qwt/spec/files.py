@@ -11,8 +11,8 @@ from qwt.errors import DesignError
 from qwt.spec import document, limits, vary
 from qwt.spec.base import Design
 from qwt.spec.document import Node, Problem, UnreadableError
-from qwt.spec.text import plain, read_text
 from qwt.spec.validation import validate
+from qwt.text import plain, read_text
 
 _PROBLEMS_SHOWN = 40
 

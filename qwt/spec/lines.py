@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from qwt.spec import units
+from qwt import units
 from qwt.spec.base import Conflicts, Design, Given, Keys, Materials, accuracy_field
 from qwt.spec.fields import (
     Accuracy,

@@ -6,7 +6,8 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
-from qwt.spec import limits, units
+from qwt import units
+from qwt.spec import limits
 from qwt.spec.base import Design, Given, Keys
 from qwt.spec.document import Node, Problem
 from qwt.spec.fields import choose, suggestion

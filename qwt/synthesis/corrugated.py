@@ -10,12 +10,12 @@ from qwt.geometry.corrugation import Cell, Corrugation
 from qwt.geometry.profile import Segment
 from qwt.spec import limits
 from qwt.spec.corrugated import Corrugated
-from qwt.spec.units import spell_frequency
 from qwt.synthesis import biggs
 from qwt.synthesis.minimax import shortfall, tuning_goal
 from qwt.synthesis.part import FullWave, Part
 from qwt.synthesis.slow_wave import Family, slow_cell
 from qwt.synthesis.span import Band, rounded_up
+from qwt.units import spell_frequency
 
 _NEAR_EDGE = 0.9  # of the band edge
 _MOST_SECTIONS = 10  # tried when the fewest are asked for

@@ -10,10 +10,10 @@ from qwt.arrays import Complexes, Reals
 from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.corrugation import Cell, Corrugation
-from qwt.spec.units import spell_frequency
 from qwt.synthesis import shapes, stepped
 from qwt.synthesis.minimax import tune
 from qwt.synthesis.part import FullWave
+from qwt.units import spell_frequency
 
 _TABLE_POINTS = 50
 _MOST_CELLS = 300

@@ -11,13 +11,13 @@ from qwt.geometry import coax
 from qwt.geometry.profile import Profile
 from qwt.spec import limits
 from qwt.spec.lines import Taper
-from qwt.spec.units import spell_frequency
 from qwt.synthesis import shapes
 from qwt.synthesis.compensation import ideal_reflection, reflection_of
 from qwt.synthesis.minimax import optimise, shortfall, tune, tuning_frequencies, tuning_goal
 from qwt.synthesis.part import FullWave, Part
 from qwt.synthesis.realise import realise
 from qwt.synthesis.span import default_span, rounded_up
+from qwt.units import spell_frequency
 
 _SLICES = 200
 _MODEL_SLICES = 50

@@ -10,13 +10,13 @@ from qwt.geometry import coax
 from qwt.geometry.profile import Profile
 from qwt.spec import limits
 from qwt.spec.lines import Transformer
-from qwt.spec.units import spell_band
 from qwt.synthesis import stepped
 from qwt.synthesis.compensation import tune_sections
 from qwt.synthesis.minimax import shortfall, tuning_goal
 from qwt.synthesis.part import FullWave, Part
 from qwt.synthesis.realise import realise
 from qwt.synthesis.span import Band, default_span
+from qwt.units import spell_band
 
 _EXTRA_SECTIONS = 3  # tried beyond the ideal lines' count before compensation gives up
 _SPAN_LEVEL = 10 ** (-10 / 20)

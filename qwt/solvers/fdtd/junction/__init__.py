@@ -22,7 +22,7 @@ from qwt.solvers.fdtd.junction.sector import SectorMesh, plan_sector, sector_pie
 from qwt.solvers.fdtd.model import Pulse
 from qwt.solvers.fdtd.simulation import Simulation
 from qwt.solvers.solution import NO_BOUND, Refinement, Solution, largest, made_passive
-from qwt.spec.units import spell_frequency
+from qwt.units import spell_frequency
 
 _TRUNCATION_SHARE = 0.04  # of the accuracy
 _SET_UP = 2.2  # giving every cut edge its material takes about as long as the run
