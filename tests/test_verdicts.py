@@ -2,6 +2,7 @@
 
 import json
 import resource
+from itertools import product
 
 import numpy as np
 import pytest
@@ -81,12 +82,10 @@ def test_a_circuit_model_is_not_called_exact_and_a_fitted_lead_is_named(results)
     assert "6.7 mm" in (ROOT / "docs" / "validation.md").read_text()
 
 
-@pytest.mark.parametrize(("sections", "level"), [(2, 20), (3, 30), (4, 30), (5, 50), (9, 45)])
-def test_an_exact_chebyshev_design_passes_on_ideal_lines_with_its_ripple_on_the_limit(
-    sections, level
-):
-    keys = {"sections": sections, "return_loss": level, "passband": ["7.9 GHz", "12.1 GHz"]}
-    assert qwt.solve(qwt.design(**FIVE_TO_FIFTY, **keys), "ideal").verdict == "pass"
+def test_exact_chebyshev_designs_pass_on_ideal_lines_with_their_ripple_on_the_limit():
+    for level, edge in product((20, 30, 40, 50), (3, 5, 6, 7)):
+        keys = {"return_loss": level, "passband": [f"{edge} GHz", f"{20 - edge} GHz"]}
+        assert qwt.solve(qwt.design(**FIVE_TO_FIFTY, **keys), "ideal").verdict == "pass"
 
 
 def test_a_ripple_that_the_bare_step_already_meets_is_refused_by_name():
@@ -149,6 +148,8 @@ def test_slow_tuning_shows_progress_and_ends_at_its_limit(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
         "from qwt.spec import limits\nlimits.PREVIEW_SECONDS = 4\n"
     )
-    done = command("design", tmp_path / "slow.yaml", env={"PYTHONPATH": str(tmp_path)}, timeout=60)
+    done = command(
+        "design", tmp_path / "slow.yaml", env={"PYTHONPATH": f"{tmp_path}:{ROOT}"}, timeout=60
+    )
     assert "Designing slow, 3 s so far" in done.stdout
     assert "takes longer than the limit of 4 s. Use qwt run" in done.stdout

@@ -188,7 +188,11 @@ def test_fractions_of_an_inch(text, inches):
 
 @pytest.mark.parametrize(
     "keys",
-    [{"kind": "linear"}, {"kind": "filter"}, {"filter": 1}, {"linear": 1}, {"kind": "velocity"}],
+    [
+        {"kind": "filter"},
+        {"kind": "taper", "shape": "linear"},
+        {"kind": "profile", "segments": [{"velocity": 0.7}]},
+    ],
 )
 def test_a_word_that_is_no_misspelling_gets_the_choices_and_no_guess(keys):
     with pytest.raises(DesignError, match="Use one of") as refusal:

@@ -136,11 +136,14 @@ def test_the_folder_decides_whichever_launcher_ran_last(study):
         subprocess.run(command, cwd=study.home, env=os.environ | study.environment, check=True)
         return round(summary(study.results, "first")["segments"][-1]["impedance_ohm"])
 
+    shutil.rmtree(study.results)
     assert snakemake() == 75
     (study.designs / "first.yaml").write_text(SMALL.replace("75", "60"))
     study.rerun()
     (study.designs / "first.yaml").write_text(SMALL)
-    assert snakemake("results/first/summary.json") == 75
+    assert snakemake() == 75
+    (study.designs / "first.yaml").write_text(SMALL.replace("75", "60"))
+    assert snakemake("results/first/summary.json") == 60
 
 
 def test_forcing_a_rule_reruns_it(study):
