@@ -9,10 +9,10 @@ from support import FIVE_TO_FIFTY, THESIS, part_of, shipped_part, stepped
 from benchmarks.measure import bar, timed
 from qwt.analysis.tolerance import estimate_yield
 from qwt.geometry.profile import Profile
+from qwt.network.solution import Solution
 from qwt.solvers import fdtd, modematch, suite
 from qwt.solvers.fdtd.corners import corner_factor
 from qwt.solvers.modematch.modes import modes
-from qwt.solvers.solution import Solution
 from qwt.synthesis.part import Part
 
 _SWEEP = np.linspace(5e9, 14e9, 401)

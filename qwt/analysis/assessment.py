@@ -11,7 +11,7 @@ from qwt.analysis.bandwidth import Response, amplitude, decibels
 from qwt.analysis.figures import FAIL, TOO_CLOSE, Figures, figures_of, read_figures, verdict
 from qwt.analysis.measured import Measurement, read_measurement
 from qwt.errors import DesignError
-from qwt.solvers.solution import NO_BOUND, Solution
+from qwt.network.solution import NO_BOUND, Solution
 from qwt.spec.base import METALS, Materials
 from qwt.synthesis.kinds import requirement_warnings
 from qwt.synthesis.part import Part

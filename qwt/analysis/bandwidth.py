@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
-from qwt.solvers.solution import NO_BOUND
+from qwt.network.solution import NO_BOUND
 
 Band = tuple[float, float]
 

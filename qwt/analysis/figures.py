@@ -13,7 +13,7 @@ from qwt.analysis.bandwidth import (
     decibels,
     width,
 )
-from qwt.solvers.solution import Solution
+from qwt.network.solution import Solution
 from qwt.spec.base import Design
 
 PASS, FAIL, TOO_CLOSE = "pass", "fail", "too close to call"

@@ -9,8 +9,8 @@ from qwt.analysis.bandwidth import Band
 from qwt.arrays import Complexes, Integers, Reals
 from qwt.errors import DesignError
 from qwt.geometry import coax
-from qwt.geometry.cascade import cascade
 from qwt.geometry.profile import Profile, Segment
+from qwt.network.cascade import cascade
 from qwt.solvers import modematch
 
 SAMPLES = 2000

@@ -8,13 +8,13 @@ from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import decibels
 from qwt.analysis.figures import Figures
 from qwt.arrays import Complexes, Reals
+from qwt.network.solution import largest
 from qwt.report import plots
 from qwt.report.blocks import Block, Plot, Section, Table, Text
 from qwt.report.headline import centre_shift
 from qwt.report.numbers import NOTHING, Scale, level, ripple_db, small
 from qwt.report.plots import PENS, Json, Pen
 from qwt.solvers.names import SOLVERS
-from qwt.solvers.solution import largest
 
 _MOST_POINTS = 4000  # of one user's file in one plot
 

@@ -5,11 +5,11 @@ from typing import Any
 from qwt.analysis.assessment import Assessment
 from qwt.analysis.figures import read_figures
 from qwt.geometry.profile import Profile
+from qwt.network.solution import largest
 from qwt.report.corrugated import slow_line_record
 from qwt.report.divider import DIVIDER_LEVELS
 from qwt.report.headline import bandwidth_change, centre_shift
 from qwt.solvers.names import SOLVERS
-from qwt.solvers.solution import largest
 from qwt.spec.divider import Divider
 from qwt.spec.files import design_keys
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from qwt.arrays import Reals
-from qwt.geometry.cascade import cascade
 from qwt.geometry.corrugation import Corrugation
+from qwt.network.cascade import cascade
+from qwt.network.solution import Solution
 from qwt.solvers.modematch import periodic
-from qwt.solvers.solution import Solution
 
 
 def solve(corrugation: Corrugation, frequencies: Reals) -> Solution:

@@ -6,8 +6,8 @@ import numpy as np
 
 from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
-from qwt.geometry.cascade import cascade, join, two_port
 from qwt.geometry.divider import Junction
+from qwt.network.cascade import cascade, join, two_port
 
 _SLICES = 40
 

@@ -8,13 +8,13 @@ from scipy.interpolate import CubicSpline
 
 from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
-from qwt.geometry.cascade import join
+from qwt.network.cascade import join
+from qwt.network.solution import Solution, largest
 from qwt.solvers import fdtd, ideal, modematch
 from qwt.solvers.circuit import junction_circuit
 from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.fdtd.junction import estimate_junction_cost, simulate_junction
 from qwt.solvers.fdtd.simulation import Simulation
-from qwt.solvers.solution import Solution, largest
 from qwt.spec.divider import Divider
 from qwt.synthesis.divider import junction_of, lead_of, span_of, synthesise_divider
 from qwt.synthesis.part import Part

@@ -3,9 +3,9 @@
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
-from qwt.geometry.cascade import cascade
 from qwt.geometry.profile import Profile
-from qwt.solvers.solution import Solution, largest
+from qwt.network.cascade import cascade
+from qwt.network.solution import Solution, largest
 
 _BATCH_ENTRIES = 20_000_000  # phases held at once
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qwt.errors import DesignError
+from qwt.network.solution import NO_BOUND, Solution
 from qwt.solvers import bloch_lines, divider, fdtd, ideal, modematch
 from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.fdtd.simulation import Simulation
-from qwt.solvers.solution import NO_BOUND, Solution
 from qwt.spec.base import Design
 from qwt.spec.corrugated import Corrugated
 from qwt.spec.divider import Divider

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
-from qwt.geometry.cascade import cascade
 from qwt.geometry.profile import Profile
+from qwt.network.cascade import cascade
 from qwt.spec.lines import Match
 from qwt.synthesis.minimax import tune, tuning_frequencies
 from qwt.synthesis.part import FullWave

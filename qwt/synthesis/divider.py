@@ -9,9 +9,9 @@ import numpy as np
 from qwt.arrays import Complexes, Reals
 from qwt.errors import DesignError
 from qwt.geometry import coax
-from qwt.geometry.cascade import cascade, terminate
 from qwt.geometry.divider import Junction, Outlet
 from qwt.geometry.profile import Profile, Segment
+from qwt.network.cascade import cascade, terminate
 from qwt.spec import limits
 from qwt.spec.divider import CentralMatch, Divider
 from qwt.spec.lines import Transformer

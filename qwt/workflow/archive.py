@@ -12,10 +12,10 @@ import numpy as np
 
 from qwt.geometry.corrugation import Cell, Corrugation
 from qwt.geometry.profile import Profile, Segment
+from qwt.network.solution import Refinement, Solution
 from qwt.solvers.fdtd.field import FieldMap
 from qwt.solvers.fdtd.probes import Signals
 from qwt.solvers.fdtd.simulation import Simulation
-from qwt.solvers.solution import Refinement, Solution
 from qwt.solvers.suite import Solved
 from qwt.spec.files import design_from, design_keys
 from qwt.synthesis.part import Part

@@ -8,9 +8,9 @@ import numpy as np
 from qwt import __version__
 from qwt.errors import QwtError
 from qwt.geometry.profile import Profile, Segment
+from qwt.network.solution import largest
 from qwt.solvers import fdtd, ideal
 from qwt.solvers.fdtd import bindings
-from qwt.solvers.solution import largest
 from qwt.workflow.fingerprints import installed_version
 from qwt.workflow.launch import workflow_folder
 

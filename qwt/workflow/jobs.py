@@ -51,10 +51,10 @@ def simulate(layout: Layout, ticket: Ticket, threads: int) -> None:
 
 def report(layout: Layout, ticket: Ticket, _: int) -> None:
     from qwt.analysis.assessment import add_making, assess
+    from qwt.network.export import touchstone_files
     from qwt.report.page import report_files
     from qwt.spec.files import design_from
     from qwt.workflow.archive import archive_bytes, read_archive
-    from qwt.workflow.touchstone import touchstone_files
 
     asked, tools = design_from(ticket["design"]), fingerprints.report_tools()
     compared = {name: fingerprints.file_digest(Path(name)) for name in asked.compare}

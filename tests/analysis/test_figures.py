@@ -6,9 +6,9 @@ from support import FIVE_TO_FIFTY, part_of
 
 from qwt.analysis.assessment import assess
 from qwt.analysis.figures import figures_of, verdict
-from qwt.geometry.cascade import two_port
+from qwt.network.cascade import two_port
+from qwt.network.solution import Solution
 from qwt.solvers import suite
-from qwt.solvers.solution import Solution
 
 F = np.linspace(5e9, 15e9, 401)
 LIMIT = 10**-1.5

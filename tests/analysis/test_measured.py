@@ -7,8 +7,8 @@ from support import stepped
 
 from qwt.analysis.measured import read_measurement
 from qwt.errors import DesignError
+from qwt.network.export import touchstone_files
 from qwt.solvers import ideal
-from qwt.workflow.touchstone import touchstone_files
 
 SPAN, PORTS = (5e9, 14e9), (5.0, 50.0)
 SOLUTION = ideal.solve(stepped(5, 9, 28, 50), np.linspace(*SPAN, 10))

@@ -4,7 +4,7 @@ from support import in_mm, stepped
 
 from qwt.errors import DesignError
 from qwt.geometry import coax
-from qwt.geometry.cascade import join
+from qwt.network.cascade import join
 from qwt.solvers import ideal
 
 

@@ -2,12 +2,12 @@
 
 from qwt.arrays import Reals
 from qwt.geometry.profile import Profile
+from qwt.network.solution import require_tem_ports
 from qwt.solvers.fdtd import cost
 from qwt.solvers.fdtd.convergence import Study
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.runs import Bench, choose_pulse
 from qwt.solvers.fdtd.simulation import Simulation
-from qwt.solvers.solution import require_tem_ports
 
 DEFAULT_ACCURACY = 5e-4
 

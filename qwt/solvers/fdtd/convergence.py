@@ -8,12 +8,12 @@ import numpy as np
 
 from qwt.arrays import Complexes, Reals
 from qwt.errors import SimulationError
+from qwt.network.solution import NO_BOUND, Refinement, Solution, largest, made_passive
 from qwt.solvers.fdtd import cost
 from qwt.solvers.fdtd.extrapolation import extrapolate, next_level
 from qwt.solvers.fdtd.lattice import build_lattice
 from qwt.solvers.fdtd.mesh import Mesh
 from qwt.solvers.fdtd.runs import Bench, Level
-from qwt.solvers.solution import NO_BOUND, Refinement, Solution, largest, made_passive
 
 _TRUNCATION_SHARE = 0.08  # of the accuracy
 _ROUNDING = 1.5e-5  # what single precision leaves in S11 after extrapolation

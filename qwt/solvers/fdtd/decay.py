@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from qwt.arrays import Complexes
-from qwt.solvers.solution import NO_BOUND, largest
+from qwt.network.solution import NO_BOUND, largest
 
 NOISE = 3e-6  # changes of S below this are rounding
 _SLOWEST_DECAY = 0.8  # over a fifth of the record; a slower one cannot be told from none

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qwt.arrays import Complexes
-from qwt.solvers.solution import largest
+from qwt.network.solution import largest
 
 _ORDERS = (2.0, 3.0)
 _EDGE_ORDER = 4 / 3

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
-from qwt.geometry.cascade import two_port
 from qwt.geometry.coax import C0
 from qwt.geometry.profile import Profile
+from qwt.network.cascade import two_port
 from qwt.solvers.fdtd.lattice import Lattice
 
 

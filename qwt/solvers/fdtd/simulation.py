@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from qwt.network.solution import Solution
 from qwt.solvers.fdtd.field import FieldMap
 from qwt.solvers.fdtd.probes import Signals
-from qwt.solvers.solution import Solution
 
 
 @dataclass(frozen=True)

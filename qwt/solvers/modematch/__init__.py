@@ -9,15 +9,15 @@ import numpy as np
 
 from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
-from qwt.geometry.cascade import two_port
 from qwt.geometry.corrugation import Corrugation
 from qwt.geometry.profile import Profile
 from qwt.geometry.steps import find_steps
+from qwt.network.cascade import two_port
+from qwt.network.solution import Refinement, Solution, largest, require_tem_ports
 from qwt.solvers.modematch import periodic
 from qwt.solvers.modematch.chain import scattering
 from qwt.solvers.modematch.periodic import band_edge, bloch
 from qwt.solvers.modematch.sweep import sweep
-from qwt.solvers.solution import Refinement, Solution, largest, require_tem_ports
 
 __all__ = [
     "at_count",

@@ -10,8 +10,9 @@ import numpy as np
 from qwt.arrays import Complexes, Reals
 from qwt.errors import DesignError, SimulationError
 from qwt.geometry import coax
-from qwt.geometry.cascade import join
 from qwt.geometry.divider import Junction
+from qwt.network.cascade import join
+from qwt.network.solution import NO_BOUND, Refinement, Solution, largest, made_passive
 from qwt.solvers.fdtd import cost
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.extrapolation import extrapolate_singular, limit, next_level
@@ -21,7 +22,6 @@ from qwt.solvers.fdtd.junction.piece import Piece, Record, find_seam
 from qwt.solvers.fdtd.junction.sector import SectorMesh, plan_sector, sector_piece
 from qwt.solvers.fdtd.model import Pulse
 from qwt.solvers.fdtd.simulation import Simulation
-from qwt.solvers.solution import NO_BOUND, Refinement, Solution, largest, made_passive
 from qwt.units import spell_frequency
 
 _TRUNCATION_SHARE = 0.04  # of the accuracy

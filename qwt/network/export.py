@@ -1,7 +1,7 @@
 """Solutions as Touchstone files."""
 
 from qwt import __version__
-from qwt.solvers.solution import Solution
+from qwt.network.solution import Solution
 
 _DIGITS = {"format_spec_A": "{:.12g}", "format_spec_B": "{:.12g}", "format_spec_freq": "{:.15g}"}
 
