@@ -10,12 +10,12 @@ import skrf
 from qwt import atomic
 from qwt.analysis.assessment import assess, part_warnings
 from qwt.errors import QwtError
+from qwt.kinds.divider.keys import Divider
 from qwt.report.summary import segment_records
 from qwt.solvers import divider, suite
 from qwt.solvers.fdtd.simulation import Simulation
 from qwt.spec import files
 from qwt.spec.base import Design
-from qwt.spec.divider import Divider
 from qwt.synthesis import part as synthesis
 
 __all__ = ["Design", "Part", "Result", "design", "load", "save", "solve", "synthesise"]

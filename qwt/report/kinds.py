@@ -8,16 +8,16 @@ import numpy as np
 from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import decibels
 from qwt.arrays import Reals
+from qwt.kinds.corrugated.report import corrugated_extras
+from qwt.kinds.divider.keys import Divider
+from qwt.kinds.divider.report import divider_extras
+from qwt.kinds.matching import GivenProfile, Match, Taper, Transformer
+from qwt.kinds.taper.synthesis import closed_form
 from qwt.report import plots
 from qwt.report.blocks import Extras
-from qwt.report.corrugated import corrugated_extras
-from qwt.report.divider import divider_extras
 from qwt.report.numbers import Scale
 from qwt.report.plots import Json, Pen
 from qwt.solvers.fdtd.field import FieldMap
-from qwt.spec.divider import Divider
-from qwt.spec.lines import GivenProfile, Match, Taper, Transformer
-from qwt.synthesis.taper import closed_form
 from qwt.units import spell_frequency
 
 

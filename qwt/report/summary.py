@@ -5,12 +5,12 @@ from typing import Any
 from qwt.analysis.assessment import Assessment
 from qwt.analysis.figures import read_figures
 from qwt.geometry.profile import Profile
+from qwt.kinds.corrugated.report import slow_line_record
+from qwt.kinds.divider.keys import Divider
+from qwt.kinds.divider.report import DIVIDER_LEVELS
 from qwt.network.solution import largest
-from qwt.report.corrugated import slow_line_record
-from qwt.report.divider import DIVIDER_LEVELS
 from qwt.report.headline import bandwidth_change, centre_shift
 from qwt.solvers.names import SOLVERS
-from qwt.spec.divider import Divider
 from qwt.spec.files import design_keys
 
 FORMAT = 1

@@ -8,6 +8,9 @@ from scipy.interpolate import CubicSpline
 
 from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
+from qwt.kinds.divider.keys import Divider
+from qwt.kinds.divider.synthesis import junction_of, lead_of, span_of, synthesise_divider
+from qwt.kinds.span import frequency_grid
 from qwt.network.cascade import join
 from qwt.network.solution import Solution, largest
 from qwt.solvers import fdtd, ideal, modematch
@@ -15,10 +18,7 @@ from qwt.solvers.circuit import junction_circuit
 from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.fdtd.junction import estimate_junction_cost, simulate_junction
 from qwt.solvers.fdtd.simulation import Simulation
-from qwt.spec.divider import Divider
-from qwt.synthesis.divider import junction_of, lead_of, span_of, synthesise_divider
 from qwt.synthesis.part import Part
-from qwt.synthesis.span import frequency_grid
 
 # A match that does not fully match magnifies the junction's error, so the junction gets less.
 _JUNCTION_SHARE = 0.7

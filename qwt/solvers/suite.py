@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qwt.errors import DesignError
+from qwt.kinds.corrugated.keys import Corrugated
+from qwt.kinds.divider.keys import Divider
 from qwt.network.solution import NO_BOUND, Solution
 from qwt.solvers import bloch_lines, divider, fdtd, ideal, modematch
 from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.fdtd.simulation import Simulation
 from qwt.spec.base import Design
-from qwt.spec.corrugated import Corrugated
-from qwt.spec.divider import Divider
 from qwt.synthesis.kinds import synthesise
 from qwt.synthesis.part import Part
 

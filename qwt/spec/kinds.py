@@ -1,9 +1,9 @@
 """The kinds of design, by the name that a file gives as its `kind`."""
 
+from qwt.kinds.corrugated.keys import Corrugated
+from qwt.kinds.divider.keys import Divider
+from qwt.kinds.matching import GivenProfile, Taper, Transformer
 from qwt.spec.base import Design
-from qwt.spec.corrugated import Corrugated
-from qwt.spec.divider import Divider
-from qwt.spec.lines import GivenProfile, Taper, Transformer
 
 KINDS: dict[str, type[Design]] = {
     "transformer": Transformer,

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
+from qwt.kinds.corrugated.synthesis import synthesise_corrugated
+from qwt.kinds.divider.synthesis import synthesise_divider
+from qwt.kinds.matching import Match, Transformer
+from qwt.kinds.profile.synthesis import synthesise_given
+from qwt.kinds.taper.synthesis import synthesise_taper
+from qwt.kinds.transformer.synthesis import beyond_reach, synthesise_transformer
 from qwt.spec.base import Design
-from qwt.spec.lines import Match, Transformer
-from qwt.synthesis.corrugated import synthesise_corrugated
-from qwt.synthesis.divider import synthesise_divider
-from qwt.synthesis.given import synthesise_given
 from qwt.synthesis.part import FullWave, Part
-from qwt.synthesis.taper import synthesise_taper
-from qwt.synthesis.transformer import beyond_reach, synthesise_transformer
 
 _SYNTHESES: dict[str, Callable[[Any, FullWave], Part]] = {
     "transformer": synthesise_transformer,

@@ -6,8 +6,8 @@ from typing import Protocol
 from qwt.arrays import Complexes, Reals
 from qwt.geometry.corrugation import Bloch, Cell, Corrugation
 from qwt.geometry.profile import Profile
+from qwt.kinds.span import frequency_grid
 from qwt.spec.base import Design
-from qwt.synthesis.span import frequency_grid
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,8 @@ _log = logging.getLogger(__name__)
 
 
 def junction(layout: Layout, ticket: Ticket, threads: int) -> None:
+    from qwt.kinds.divider.keys import Divider
     from qwt.solvers.divider import solve_junction
-    from qwt.spec.divider import Divider
     from qwt.spec.files import design_from
     from qwt.workflow.archive import junction_bytes
 

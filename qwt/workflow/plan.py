@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from qwt.errors import QwtError
+from qwt.kinds.divider.keys import Divider
 from qwt.solvers.divider import junction_cost, junction_keys
 from qwt.solvers.fdtd.cost import Cost, spell_duration
 from qwt.solvers.suite import estimate_cost
 from qwt.spec.base import Design
-from qwt.spec.divider import Divider
 from qwt.spec.files import Entry, design_keys
 from qwt.spec.vary import label
 from qwt.workflow import resources

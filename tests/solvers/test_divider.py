@@ -5,9 +5,9 @@ import pytest
 from support import ROOT, db, error_against, reference_s11
 
 from qwt.errors import DesignError
+from qwt.kinds.divider.synthesis import junction_of
 from qwt.solvers import divider, suite
 from qwt.spec.files import design_from, read_entries
-from qwt.synthesis.divider import junction_of
 
 COARSE = {"kind": "divider", "accuracy": 0.06}
 

@@ -7,8 +7,9 @@ from support import FINE_CELLS, SLOW_LINE, db, part_of, table
 
 from qwt.errors import DesignError
 from qwt.geometry import coax
+from qwt.kinds.corrugated import biggs
+from qwt.kinds.transformer import stepped
 from qwt.solvers import modematch
-from qwt.synthesis import biggs, stepped
 
 COLUMNS = ("z_ohm", "v_over_c", "period_cm", "slot_reactance_ohm", "tooth_cm", "l_nh", "c_pf")
 

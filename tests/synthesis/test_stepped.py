@@ -5,8 +5,8 @@ from support import FIVE_TO_FIFTY, THESIS, db, part_of, shipped_part, table
 
 import qwt
 from qwt.errors import DesignError
+from qwt.kinds.transformer import stepped
 from qwt.solvers import modematch, suite
-from qwt.synthesis import stepped
 
 
 @pytest.mark.parametrize("name", THESIS)

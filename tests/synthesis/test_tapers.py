@@ -3,9 +3,9 @@ import pytest
 from support import FIVE_TO_FIFTY, part_of
 
 from qwt.geometry import coax
+from qwt.kinds.taper import shapes
+from qwt.kinds.taper.synthesis import closed_form
 from qwt.solvers import suite
-from qwt.synthesis import shapes
-from qwt.synthesis.taper import closed_form
 
 SHAPES = ("exponential", "triangular", "klopfenstein")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.profile import Profile, Segment
-from qwt.spec.lines import Match
+from qwt.kinds.matching import Match
 
 _LARGEST_RADIUS_RATIO = 1e5
 

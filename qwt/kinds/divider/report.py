@@ -7,14 +7,14 @@ import numpy as np
 from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import decibels
 from qwt.analysis.figures import read_figures
+from qwt.kinds.divider.keys import Divider
+from qwt.kinds.divider.synthesis import junction_of, lead_of
+from qwt.kinds.divider.views import section_view, top_view
 from qwt.report import plots
 from qwt.report.blocks import Block, Extras, Plot, Section, Table, Text
-from qwt.report.divider_views import section_view, top_view
 from qwt.report.numbers import Scale, level, small
 from qwt.report.plots import PENS, Pen
 from qwt.solvers.fdtd.field import FieldMap
-from qwt.spec.divider import Divider
-from qwt.synthesis.divider import junction_of, lead_of
 from qwt.units import spell_frequency
 
 DIVIDER_LEVELS = (-10.0, -15.0)

@@ -6,12 +6,12 @@ import numpy as np
 
 from qwt.arrays import Complexes, Reals
 from qwt.geometry.profile import Profile
+from qwt.kinds.matching import Match
+from qwt.kinds.realise import realise
+from qwt.kinds.span import Band
 from qwt.network.cascade import cascade
-from qwt.spec.lines import Match
-from qwt.synthesis.minimax import tune, tuning_frequencies
 from qwt.synthesis.part import FullWave
-from qwt.synthesis.realise import realise
-from qwt.synthesis.span import Band
+from qwt.tuning.minimax import tune, tuning_frequencies
 
 _IMPEDANCE_REACH = 0.5  # in ln Z
 _LENGTH_REACH = 0.35  # in ln of the length

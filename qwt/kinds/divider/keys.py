@@ -9,6 +9,7 @@ from typing import Annotated
 from pydantic import Field
 
 from qwt import units
+from qwt.kinds.matching import Method
 from qwt.spec.base import Conflicts, Design, Given, Keys, accuracy_field, threshold_field
 from qwt.spec.fields import (
     Accuracy,
@@ -26,7 +27,6 @@ from qwt.spec.fields import (
     choice,
     count,
 )
-from qwt.spec.lines import Method
 
 _mm = units.LENGTH.spell
 # Clear conical line that the solver needs between the bend and the posts, in central gaps.

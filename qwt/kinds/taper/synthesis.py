@@ -9,14 +9,14 @@ from qwt.arrays import Complexes, Reals
 from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.profile import Profile
+from qwt.kinds.matching import Taper
+from qwt.kinds.realise import realise
+from qwt.kinds.span import default_span, rounded_up
+from qwt.kinds.taper import shapes
+from qwt.kinds.transformer.compensation import ideal_reflection, reflection_of
 from qwt.spec import limits
-from qwt.spec.lines import Taper
-from qwt.synthesis import shapes
-from qwt.synthesis.compensation import ideal_reflection, reflection_of
-from qwt.synthesis.minimax import optimise, shortfall, tune, tuning_frequencies, tuning_goal
 from qwt.synthesis.part import FullWave, Part
-from qwt.synthesis.realise import realise
-from qwt.synthesis.span import default_span, rounded_up
+from qwt.tuning.minimax import optimise, shortfall, tune, tuning_frequencies, tuning_goal
 from qwt.units import spell_frequency
 
 _SLICES = 200

@@ -11,14 +11,14 @@ from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.divider import Junction, Outlet
 from qwt.geometry.profile import Profile, Segment
+from qwt.kinds.divider.keys import CentralMatch, Divider
+from qwt.kinds.matching import Transformer
+from qwt.kinds.span import Band
+from qwt.kinds.transformer.synthesis import resolve_transformer, textbook
 from qwt.network.cascade import cascade, terminate
 from qwt.spec import limits
-from qwt.spec.divider import CentralMatch, Divider
-from qwt.spec.lines import Transformer
-from qwt.synthesis.minimax import optimise, shortfall, tune, tuning_frequencies, tuning_goal
 from qwt.synthesis.part import FullWave, Part
-from qwt.synthesis.span import Band
-from qwt.synthesis.transformer import resolve_transformer, textbook
+from qwt.tuning.minimax import optimise, shortfall, tune, tuning_frequencies, tuning_goal
 
 Load = Callable[[Reals], Complexes]  # the junction's S11 from the central coax, by frequency
 

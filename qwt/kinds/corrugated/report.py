@@ -9,13 +9,13 @@ from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import decibels
 from qwt.geometry import coax
 from qwt.geometry.corrugation import Cell, Corrugation
+from qwt.kinds.corrugated.keys import Corrugated
+from qwt.kinds.corrugated.synthesis import published_table
 from qwt.report import plots
 from qwt.report.blocks import Block, Extras, Plot, Section, Table, Text
 from qwt.report.numbers import NOTHING, Scale, ripple_db
 from qwt.report.plots import Pen
 from qwt.solvers import modematch
-from qwt.spec.corrugated import Corrugated
-from qwt.synthesis.corrugated import published_table
 from qwt.synthesis.part import Part
 from qwt.units import spell_frequency
 

@@ -8,14 +8,14 @@ import numpy as np
 from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.profile import Profile
+from qwt.kinds.matching import Transformer
+from qwt.kinds.realise import realise
+from qwt.kinds.span import Band, default_span
+from qwt.kinds.transformer import stepped
+from qwt.kinds.transformer.compensation import tune_sections
 from qwt.spec import limits
-from qwt.spec.lines import Transformer
-from qwt.synthesis import stepped
-from qwt.synthesis.compensation import tune_sections
-from qwt.synthesis.minimax import shortfall, tuning_goal
 from qwt.synthesis.part import FullWave, Part
-from qwt.synthesis.realise import realise
-from qwt.synthesis.span import Band, default_span
+from qwt.tuning.minimax import shortfall, tuning_goal
 from qwt.units import spell_band
 
 _EXTRA_SECTIONS = 3  # tried beyond the ideal lines' count before compensation gives up

@@ -10,9 +10,10 @@ from qwt.arrays import Complexes, Reals
 from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.corrugation import Cell, Corrugation
-from qwt.synthesis import shapes, stepped
-from qwt.synthesis.minimax import tune
+from qwt.kinds.taper import shapes
+from qwt.kinds.transformer import stepped
 from qwt.synthesis.part import FullWave
+from qwt.tuning.minimax import tune
 from qwt.units import spell_frequency
 
 _TABLE_POINTS = 50

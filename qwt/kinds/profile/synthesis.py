@@ -1,9 +1,9 @@
 """A part that the user gives by its dimensions."""
 
 from qwt.geometry.profile import Profile, Segment
-from qwt.spec.lines import GivenProfile, Row
+from qwt.kinds.matching import GivenProfile, Row
+from qwt.kinds.span import default_span
 from qwt.synthesis.part import FullWave, Part
-from qwt.synthesis.span import default_span
 
 
 def synthesise_given(design: GivenProfile, _: FullWave) -> Part:

@@ -8,13 +8,13 @@ from qwt.arrays import Reals
 from qwt.errors import DesignError
 from qwt.geometry.corrugation import Cell, Corrugation
 from qwt.geometry.profile import Segment
+from qwt.kinds.corrugated import biggs
+from qwt.kinds.corrugated.keys import Corrugated
+from qwt.kinds.corrugated.slow_wave import Family, slow_cell
+from qwt.kinds.span import Band, rounded_up
 from qwt.spec import limits
-from qwt.spec.corrugated import Corrugated
-from qwt.synthesis import biggs
-from qwt.synthesis.minimax import shortfall, tuning_goal
 from qwt.synthesis.part import FullWave, Part
-from qwt.synthesis.slow_wave import Family, slow_cell
-from qwt.synthesis.span import Band, rounded_up
+from qwt.tuning.minimax import shortfall, tuning_goal
 from qwt.units import spell_frequency
 
 _NEAR_EDGE = 0.9  # of the band edge

@@ -6,7 +6,7 @@ from math import atan, cos, log, pi
 import numpy as np
 
 from qwt.geometry.coax import C0
-from qwt.synthesis.stepped import step_weights
+from qwt.kinds.transformer.stepped import step_weights
 
 
 @dataclass(frozen=True)
