@@ -7,3 +7,4 @@ Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Integers = NDArray[np.intp]
 Flags = NDArray[np.bool_]
+Band = tuple[float, float]  # its lower and upper frequency

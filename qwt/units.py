@@ -142,3 +142,10 @@ def spell_frequency(frequency: float) -> str:
 def spell_band(band: tuple[float, float]) -> str:
     name, size = frequency_unit(band[1])
     return f"{band[0] / size:.4g} to {band[1] / size:.4g} {name}"
+
+
+def spell_duration(seconds: float) -> str:
+    for unit, size in (("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:.0f} {unit}"
+    return f"{seconds:.3g} s"

@@ -48,21 +48,21 @@ def row_of(line: Segment, cells: Iterable[Cell]) -> Profile:
 
 
 @dataclass(frozen=True)
-class Corrugation:
-    """A transition from the smooth line to a slow one."""
+class Corrugation(Profile):
+    """A transition from the smooth line to a slow one, and back, so that both ports are coax."""
 
     transition: tuple[Cell, ...]
     slow: Cell
     slow_cells: int  # between the transition and its mirror image
 
-    @property
-    def cells(self) -> tuple[Cell, ...]:
-        """Back to back, so that both ports are plain coax."""
-        return (*self.transition, *[self.slow] * self.slow_cells, *self.transition[::-1])
+    @classmethod
+    def of(cls, transition: tuple[Cell, ...], slow: Cell, slow_cells: int) -> "Corrugation":
+        cells = (*transition, *[slow] * slow_cells, *transition[::-1])
+        return cls(row_of(slow.line, cells).segments, transition, slow, slow_cells)
 
     @property
-    def profile(self) -> Profile:
-        return row_of(self.slow.line, self.cells)
+    def cells(self) -> tuple[Cell, ...]:
+        return (*self.transition, *[self.slow] * self.slow_cells, *self.transition[::-1])
 
     @property
     def transition_length(self) -> float:

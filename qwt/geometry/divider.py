@@ -59,9 +59,17 @@ class Junction:
         return Segment(self.inner_radius, self.outer_radius)
 
     @property
-    def port_impedances(self) -> tuple[float, float]:
+    def ports(self) -> tuple[Segment, Segment]:
         """The central coax, and one output's own line."""
-        return self.central.impedance, self.outlet.line.impedance
+        return self.central, self.outlet.line
+
+    @property
+    def delay(self) -> float:
+        return (self.rim_radius + self.outlet.depth) / coax.C0
+
+    def fringe(self, port: int) -> float:
+        """The bend distorts the field by a share of its gap over its mean radius."""
+        return 0.052 * self.central.gap / (self.bend_radius + self.central.gap / 2)
 
     @property
     def cone_angle(self) -> float:

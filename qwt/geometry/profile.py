@@ -1,10 +1,11 @@
-"""The Profile: a row of coax segments, which every design becomes and every solver takes."""
+"""Bodies of revolution as rows of coax segments, with stepped or smooth walls."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from math import sqrt
+from math import exp, pi, sqrt
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -12,8 +13,12 @@ from qwt.arrays import Reals
 from qwt.errors import DesignError
 from qwt.geometry import coax
 
+# TM01 over TEM in a narrow aperture, which is the most that any step stirs up.
+STRONGEST_FRINGE = 1.5
+_WALL_POINTS = 101
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, order=True)
 class Segment:
     """A uniform piece of coax; lengths in metres."""
 
@@ -34,17 +39,43 @@ class Segment:
     def delay(self) -> float:
         return self.length * sqrt(self.permittivity) / coax.C0
 
+    @property
+    def line(self) -> "Segment":
+        """Its cross-section alone."""
+        return replace(self, length=0.0)
+
+    @property
+    def te11_cutoff(self) -> float:
+        return coax.te11_cutoff(self.inner_radius, self.outer_radius, self.permittivity)
+
+    @property
+    def tm01_cutoff(self) -> float:
+        return coax.tm01_cutoff(self.inner_radius, self.outer_radius, self.permittivity)
+
+    def tm01_decay(self, frequencies: float | Reals) -> Reals:
+        """In nepers per metre; almost 0 where that mode travels."""
+        below = np.maximum(self.tm01_cutoff**2 - np.square(frequencies), 1.0)
+        return coax.wavenumber(1, self.permittivity) * np.sqrt(below)
+
+    def tm01_coupling(self, frequencies: float | Reals) -> Reals:
+        """What TM01 fields as strong as the TEM one, at both its ends, add to its S-parameters."""
+        decay = self.tm01_decay(frequencies)
+        k = coax.wavenumber(1, self.permittivity) * frequencies
+        return 2 * k / decay * np.exp(-decay * self.length)
+
+    def with_impedance(self, impedance: float, length: float, keep_bore: bool) -> "Segment":
+        ratio = coax.radius_ratio(float(impedance), self.permittivity)
+        if keep_bore:
+            return replace(self, inner_radius=self.outer_radius / ratio, length=float(length))
+        return replace(self, outer_radius=self.inner_radius * ratio, length=float(length))
+
 
 @dataclass(frozen=True)
 class Profile:
-    """Segments from port 1 to port 2. The first and last are the port lines, of length 0.
-
-    In a `smooth` profile the segments between the ports are equal slices, each with the radii at
-    its middle, and the part is the smooth wall through those points.
-    """
+    """Segments from port 1 to port 2. The first and last are the port lines, of length 0."""
 
     segments: tuple[Segment, ...]
-    smooth: bool = False
+    row_name: ClassVar[str] = "section"  # of a row in its table
 
     def __post_init__(self) -> None:
         if len(self.segments) < 2 or self.segments[0].length or self.segments[-1].length:
@@ -63,10 +94,8 @@ class Profile:
                 )
 
     @classmethod
-    def between(
-        cls, port1: Segment, body: Iterable[Segment], port2: Segment, smooth: bool = False
-    ) -> "Profile":
-        return cls((replace(port1, length=0.0), *body, replace(port2, length=0.0)), smooth)
+    def between(cls, port1: Segment, body: Iterable[Segment], port2: Segment) -> Self:
+        return cls((port1.line, *body, port2.line))
 
     @property
     def body(self) -> tuple[Segment, ...]:
@@ -104,17 +133,46 @@ class Profile:
         )
         # The cut-off is within 9% of c/(π·size), so only the largest few can be lowest.
         candidates = (self.segments[index] for index in np.argsort(-sizes, kind="stable")[:20])
-        cutoffs = (
-            (coax.te11_cutoff(each.inner_radius, each.outer_radius, each.permittivity), each)
-            for each in candidates
-        )
-        return min(cutoffs, key=lambda pair: pair[0])
+        return min((each.te11_cutoff, each) for each in candidates)
 
-    def mirrored(self) -> "Profile":
+    def mirrored(self) -> Self:
         return replace(self, segments=self.segments[::-1])
 
+    def lead(self, port: int) -> float:
+        """The length of the port's own line between its plane and the first change."""
+        nearest = self.segments[(1, -2)[port]]
+        return nearest.length if nearest.line == self.ports[port] else 0.0
+
+    def fringe(self, port: int) -> float:
+        return STRONGEST_FRINGE * exp(-pi * self.lead(port) / self.ports[port].gap)
+
+    @property
+    def jumps(self) -> list[int]:
+        """The planes at which its walls may jump, by number."""
+        return list(range(len(self.planes)))
+
+    def wall_points(self) -> tuple[Reals, Reals, Reals]:
+        """Positions with the inner and outer radius there, to be joined by straight lines."""
+        inner, outer = (self.column(name)[1:-1] for name in ("inner_radius", "outer_radius"))
+        return np.repeat(self.planes, 2)[1:-1], np.repeat(inner, 2), np.repeat(outer, 2)
+
+    def rows(self) -> list[tuple[float, Segment]]:
+        """What a table lists between the ports, each from its position."""
+        return list(zip(self.planes.tolist(), self.body, strict=False))
+
+    def resliced(self, count: int) -> Self:
+        """In slices that stand for a curved wall; steps need none."""
+        return self
+
+
+@dataclass(frozen=True)
+class SmoothProfile(Profile):
+    """The wall through the middles of its segments, which are equal slices."""
+
+    row_name: ClassVar[str] = "point"
+
     def wall(self, positions: Reals) -> tuple[Reals, Reals]:
-        """Inner and outer radius of a smooth profile at these axial positions."""
+        """Inner and outer radius at these axial positions."""
         from scipy.interpolate import CubicSpline
 
         middles = (self.planes[:-1] + self.planes[1:]) / 2
@@ -124,18 +182,23 @@ class Profile:
         )
         return inner, outer
 
-    def resliced(self, count: int) -> "Profile":
-        """The same smooth wall in `count` slices; a stepped profile stays as it is."""
-        if not self.smooth:
-            return self
+    @property
+    def jumps(self) -> list[int]:
+        return [0, len(self.planes) - 1]
+
+    def wall_points(self) -> tuple[Reals, Reals, Reals]:
+        positions = np.linspace(0, self.length, _WALL_POINTS)
+        return positions, *self.wall(positions)
+
+    def rows(self) -> list[tuple[float, Segment]]:
+        points = np.transpose(self.wall_points()).tolist()
+        return [(z, Segment(a, b, 0.0, self.body[0].permittivity)) for z, a, b in points]
+
+    def resliced(self, count: int) -> Self:
         step = self.length / count
-        inner, outer = self.wall((np.arange(count) + 0.5) * step)
-        filling = self.body[0].permittivity
-        slices = (
-            Segment(a, b, step, filling)
-            for a, b in zip(inner.tolist(), outer.tolist(), strict=True)
-        )
-        return Profile.between(self.ports[0], slices, self.ports[1], smooth=True)
+        radii = np.transpose(self.wall((np.arange(count) + 0.5) * step)).tolist()
+        slices = (Segment(a, b, step, self.body[0].permittivity) for a, b in radii)
+        return self.between(self.ports[0], slices, self.ports[1])
 
 
 def aperture(left: Segment, right: Segment) -> tuple[float, float]:

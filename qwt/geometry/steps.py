@@ -1,7 +1,6 @@
 """The steps in a Profile's walls, and which of them matter enough to be meshed."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 from math import log, pi, sqrt
 
 import numpy as np
@@ -51,13 +50,12 @@ class Step:
 
 def find_steps(profile: Profile) -> list[Step]:
     """Every jump in a wall; the slices of a smooth wall make none."""
-    planes = profile.planes
+    planes = profile.planes[profile.jumps]
     spacing = np.diff(np.concatenate([[-np.inf], planes, [np.inf]]))
     steps = []
-    for index, (left, right) in enumerate(pairwise(profile.segments)):
-        if profile.smooth and 0 < index < len(planes) - 1:
-            continue
-        clearance = profile.length if profile.smooth else float(spacing[index : index + 2].min())
+    for number, index in enumerate(profile.jumps):
+        left, right = profile.segments[index : index + 2]
+        clearance = float(spacing[number : number + 2].min())
         walls = (
             (False, max, left.inner_radius, right.inner_radius),
             (True, min, left.outer_radius, right.outer_radius),
@@ -67,8 +65,8 @@ def find_steps(profile: Profile) -> list[Step]:
                 corner = jutting(before, after)
                 forward = corner == before
                 foot = after if forward else before
-                position = float(planes[index])
-                recess = np.inf if profile.smooth else _recess(profile, index + forward, outer)
+                position = float(planes[number])
+                recess = _recess(profile, index + forward, outer)
                 steps.append(
                     Step(position, outer, corner, foot, forward, left, right, clearance, recess)
                 )
@@ -76,7 +74,7 @@ def find_steps(profile: Profile) -> list[Step]:
 
 
 def _recess(profile: Profile, index: int, outer: bool) -> float:
-    if index in (0, len(profile.segments) - 1):
+    if index in (0, len(profile.segments) - 1) or len(profile.jumps) < len(profile.planes):
         return np.inf
     before, own, after = (
         each.outer_radius if outer else -each.inner_radius

@@ -1,0 +1,60 @@
+"""A Part: blocks in a row, and the frequencies at which it is of interest."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import ceil, floor, log10
+from typing import Protocol
+
+import numpy as np
+
+from qwt.arrays import Band, Reals
+from qwt.geometry.profile import Profile, Segment
+
+_FEWEST_STEPS = 400
+_MOST_STEPS = 4000
+_STEPS_PER_TURN = 40  # of the phase of the longest echo
+
+
+class Block(Protocol):
+    """Geometry between two planes at which the wave is TEM. It is immutable and hashable."""
+
+    @property
+    def ports(self) -> tuple[Segment, Segment]: ...
+
+    @property
+    def delay(self) -> float:
+        """Seconds that a wave takes from one plane to the other."""
+
+    def fringe(self, port: int) -> float:
+        """A bound on the TM01 field at port 0 or 1, relative to the TEM field."""
+
+
+@dataclass(frozen=True)
+class Part:
+    blocks: Mapping[str, Block]  # from port 1, by name
+    span: Band
+    frequency: float | None = None  # for which it was designed, if for any one
+    untuned: "Part | None" = None  # before compensation
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def profile(self) -> Profile:
+        """The block that is turned on a lathe, which drawings and tables show."""
+        return next(block for block in self.blocks.values() if isinstance(block, Profile))
+
+    @property
+    def frequencies(self) -> Reals:
+        return frequency_grid(self.span, sum(block.delay for block in self.blocks.values()))
+
+
+def frequency_grid(span: Band, delay: float) -> Reals:
+    """Evenly spaced, in round steps where the span allows. DC itself is left out."""
+    width = span[1] - span[0]
+    steps = min(max(_FEWEST_STEPS, ceil(_STEPS_PER_TURN * 2 * delay * width)), _MOST_STEPS)
+    decade = 10.0 ** floor(log10(width / steps))
+    for step in (5 * decade, 2.5 * decade, 2 * decade, decade):
+        if width / step > steps - 0.5 and abs(width / step - round(width / step)) < 1e-6:
+            steps = round(width / step)
+            break
+    grid = np.linspace(*span, steps + 1)
+    return grid[grid > 0]

@@ -1,0 +1,60 @@
+"""Solutions joined in a row, with their error bounds carried through.
+
+By reciprocity, an error E in one piece changes Sij of the whole by aᵢᵀ·E·aⱼ, where aᵢ holds the
+waves that meet the piece when port i is driven.
+"""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from qwt.arrays import Complexes, Reals
+from qwt.geometry.profile import Segment
+from qwt.network.cascade import join, two_port
+from qwt.network.solution import NO_BOUND, Solution
+
+_MOST_FEEDBACK = 0.9  # share by which the errors may change the waves themselves
+
+
+def connect(row: Sequence[Solution]) -> tuple[Solution, Reals]:
+    """The whole, and what each piece adds to its error: [piece, frequency, to, from]."""
+    s, waves, echoes = incident_waves(row)
+    sizes, errors = np.abs(waves), np.array([piece.errors for piece in row])
+    shares = sizes.mT @ errors @ sizes
+    # What an error sends out comes back to its piece, and is scattered wrongly again.
+    feedback = (errors.max(axis=(2, 3)) * echoes).sum(axis=0)
+    total = shares.sum(axis=0) / (1 - np.minimum(feedback, _MOST_FEEDBACK))[:, None, None]
+    total[feedback > _MOST_FEEDBACK] = NO_BOUND
+    ports = row[0].port_impedances[0], row[-1].port_impedances[1]
+    return Solution(row[0].frequencies, s, np.minimum(total, NO_BOUND), ports), shares
+
+
+def incident_waves(row: Sequence[Solution]) -> tuple[Complexes, Complexes, Reals]:
+    """The whole's S, the waves that meet each piece, and how much of its own output returns to it.
+
+    The waves are [piece, frequency, the piece's port, the port driven].
+    """
+    nothing = np.zeros(len(row[0].frequencies), dtype=complex)
+    through = two_port(nothing, 1 + nothing, nothing)
+    # All that lies before and after each joint, the two ends included.
+    before = np.array(list(accumulate((piece.s for piece in row), join, initial=through)))
+    backwards = (piece.mirrored().s for piece in reversed(row))
+    after = np.array(list(accumulate(backwards, join, initial=through)))[::-1]
+    behind, ahead = before[..., 1, 1], after[..., 1, 1]
+    loop = 1 - behind * ahead
+    from_start, from_end = before[..., 1, 0] / loop, after[..., 1, 0] / loop
+    forward = np.stack([from_start, from_end * behind], axis=-1)
+    backward = np.stack([from_start * ahead, from_end], axis=-1)
+    echoes = np.abs(behind / loop)[:-1] + np.abs(ahead / loop)[1:]
+    return before[-1], np.stack([forward[:-1], backward[1:]], axis=2), echoes
+
+
+def uniform_line(line: Segment, frequencies: Reals, fringes: float) -> Solution:
+    """In closed form. Its error is the overlap of the TM01 fields at its ends.
+
+    `fringes` is their product, each relative to the TEM field.
+    """
+    delay = np.exp(-2j * np.pi * frequencies * line.delay)
+    errors = fringes * line.tm01_coupling(frequencies)[:, None, None]
+    return Solution.of((line, line), frequencies, two_port(0 * delay, delay, 0 * delay), errors)

@@ -1,0 +1,54 @@
+"""What is asked of a solver, and what it refuses."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from qwt.arrays import Reals
+from qwt.errors import DesignError
+from qwt.geometry.profile import Profile
+from qwt.network.solution import Solution
+
+# Given all that a solution depends on, as text, it computes that only if it has none yet.
+Memo = Callable[[str, Callable[[], Solution]], Solution]
+
+# Closer to its cut-off than this, a port's TM01 field reaches too far to call the port TEM.
+_PORT_CUTOFF_MARGIN = 0.95
+
+
+def memory() -> Memo:
+    known: dict[str, Solution] = {}
+    return lambda key, compute: known.get(key) or known.setdefault(key, compute())
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Its repr holds all that can change a result."""
+
+    accuracy: float = 5e-4
+    cost_limit: float = 600.0  # seconds of a nominal core, for the whole part
+    cut: bool = True
+    shown_frequency: float | None = None  # of the field maps; by default the middle of the span
+    allowance: float = 1.0  # the share of the cost limit for this block
+    is_piece: bool = False  # of a row, in which every S-parameter counts and not S11 alone
+    threads: int = field(default=1, repr=False)
+    memo: Memo = field(default_factory=memory, repr=False)
+
+    @property
+    def budget(self) -> float:
+        return self.allowance * self.cost_limit
+
+    def counted(self, errors: Reals) -> float:
+        """The largest of the errors [..., to, from] that `accuracy` applies to."""
+        return float((errors if self.is_piece else errors[..., 0, 0]).max())
+
+
+def require_tem_ports(profile: Profile, top_frequency: float) -> None:
+    """Refuse a span in which a port line carries a second symmetric mode."""
+    for number, port in enumerate(profile.ports, start=1):
+        if top_frequency > _PORT_CUTOFF_MARGIN * (cutoff := port.tm01_cutoff):
+            raise DesignError(
+                f"span reaches {top_frequency / 1e9:.4g} GHz, but the line at port {number} also "
+                f"carries the TM01 mode from {cutoff / 1e9:.4g} GHz, so the part is no two-port "
+                f"there. End span below {_PORT_CUTOFF_MARGIN * cutoff / 1e9:.4g} GHz, or use "
+                "smaller radii."
+            )

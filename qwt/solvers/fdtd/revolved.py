@@ -1,0 +1,146 @@
+"""A body of revolution in openEMS: a wedge, with its pulse, runs and field."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from qwt.arrays import Complexes, Reals
+from qwt.geometry.coax import C0
+from qwt.geometry.profile import Profile
+from qwt.network.evidence import FieldMap
+from qwt.network.solution import largest
+from qwt.solvers.effort import Effort
+from qwt.solvers.fdtd import ports, wedge
+from qwt.solvers.fdtd.convergence import Meshing
+from qwt.solvers.fdtd.cost import Cost
+from qwt.solvers.fdtd.decay import Recording
+from qwt.solvers.fdtd.engine import Engine
+from qwt.solvers.fdtd.extrapolation import extrapolate
+from qwt.solvers.fdtd.field import by_driven_port, read_dump
+from qwt.solvers.fdtd.lattice import Lattice, build_lattice
+from qwt.solvers.fdtd.mesh import plan_mesh
+from qwt.solvers.fdtd.model import Pulse
+from qwt.solvers.fdtd.probes import read_signals
+
+_WEAK_TRANSMISSION = 0.03  # below this |S21|, its phase is too noisy to give S22
+_CONCESSIONS = (2, 4, 10)  # times the accuracy, for which to mesh what is too costly
+_BEYOND_CONCESSION = 1000  # times the budget
+_PULSE_CLEARANCE = 2.8  # half widths from the pulse's centre, where nothing is left of it
+_SHORT_PULSE = 0.2  # of the TM01 cut-off: the top frequency for which a tiny block is run
+
+
+class Revolved(Meshing):
+    first_levels, broken_balance = (1, 2, 3), 0.01
+    block: Profile
+
+    def __init__(self, profile: Profile, frequencies: Reals, effort: Effort) -> None:
+        self.block, self.frequencies, self.effort = profile, frequencies, effort
+        self._driven_ports: tuple[int, ...] = (1,)
+        bottom, top = float(frequencies[0]), float(frequencies[-1])
+        cutoff = max(
+            profile.segments, key=lambda each: each.gap * each.permittivity**0.5
+        ).tm01_cutoff
+        # A block that is tiny against the wavelength needs no long pulse. It is run as if for the
+        # frequency at which it is half a wave long, and read at those that are wanted.
+        self._resolved = max(top, 1 / max(2 * profile.delay, 1 / (_SHORT_PULSE * cutoff)))
+        self._pulse = Pulse((bottom + top) / 2, max(0.7 * (top - bottom), 0.3 * top))
+        if cutoff > _PULSE_CLEARANCE * top:
+            self._pulse = Pulse(0.0, min(1.8 * self._resolved, cutoff / _PULSE_CLEARANCE))
+        self._plan(effort.accuracy)
+        if effort.budget < self.least_cost.seconds < _BEYOND_CONCESSION * effort.budget:
+            for factor in _CONCESSIONS:
+                self._plan(factor * effort.accuracy)
+                # With room for a run that is longer than the first guess.
+                if 1.3 * self.least_cost.seconds <= effort.budget:
+                    break
+
+    def _plan(self, accuracy: float) -> None:
+        profile = self.block
+        self.mesh = mesh = plan_mesh(profile, float(self.frequencies[-1]), accuracy, self._resolved)
+        leads = mesh.axial[-1] - mesh.axial[0] - profile.length
+        slowest = max(port.permittivity for port in profile.ports) ** 0.5
+        # The pulse, the port lines, and a few round trips.
+        self.duration = float(
+            1.5 * (self._pulse.duration + 2 * leads * slowest / C0) + 4.5 * profile.delay
+        )
+        self._thinnest, where, axis = min(
+            (float(np.diff(lines).min()), lines[np.diff(lines).argmin()], name)
+            for name, lines in (("radius", mesh.radial), ("position", mesh.axial))
+        )
+        self.advice = (
+            f"The thinnest feature of a stretch {profile.length * 1e3:.4g} mm long, at its {axis}"
+            f" {where * 1e3:.4g} mm, needs cells of {self._thinnest / 3 * 1e6:.3g} µm. Thicken that"
+            " feature, allow a larger accuracy"
+        )
+
+    def price(self, level: int, duration: float) -> Cost:
+        cells = 3 * len(self.mesh.radial) * len(self.mesh.axial) * level**2
+        steps = duration * level * C0 / self._thinnest
+        return Cost.of_run(cells, steps * len(self._driven_ports))
+
+    def extrapolate(self, levels: list[int], results: list[Complexes]) -> tuple[Complexes, Reals]:
+        return extrapolate(levels, results)
+
+    def imbalance(self, levels: list[int], gains: list[Reals]) -> float:
+        return largest(gains[-1])
+
+    def run(
+        self, engine: Engine, level: int, duration: float, shown: float | None, bias: int = 0
+    ) -> Recording:
+        lattice = build_lattice(self.mesh, level, bias)
+        folders = [
+            engine.run(wedge.wedge_model(lattice, self._pulse, duration, port, shown))
+            for port in self._driven_ports
+        ]
+        signals = [read_signals(folder, tuple(wedge.PROBES), duration) for folder in folders]
+        read_at = ports.grid_frequencies(self.block, lattice, self.frequencies)
+
+        def scattering(until: float) -> Complexes:
+            voltages = (each.spectra(read_at, until) for each in signals)
+            return ports.scattering(
+                [ports.separate(self.block, lattice, read_at, v) for v in voltages]
+            )
+
+        record = Recording(
+            level,
+            f"{len(lattice.radial) - 1} × {len(lattice.axial) - 1}",
+            duration,
+            {f"port{port}": each for port, each in enumerate(signals, start=1)},
+            scattering,
+            {"model": folders[0] / "model.xml"},
+            {"section": self._field_map(lattice, folders[0], shown)} if shown else {},
+        )
+        if level == len(folders) == 1 and np.abs(record.s[:, 1, 0]).min() < _WEAK_TRANSMISSION:
+            self._driven_ports = (1, 2)
+            return self.run(engine, level, duration, shown, bias)
+        return record
+
+    def modelling_error(self, engine: Engine, pilot: Recording, duration: float) -> float:
+        """What low steps and drifting lines may add, measured by biasing them on the pilot."""
+        top = float(self.frequencies[-1])
+        scatter = float(np.linalg.norm([step.reflection(top) for step in self.mesh.low_steps]))
+        if scatter < 1e-7 and not self.mesh.drifts:
+            return 10 * scatter
+        plain = pilot.scattering(duration)
+        biased = np.array([self.run(engine, 1, duration, None, bias).s for bias in (1, -1)])
+        return scatter / 2 + self.effort.counted(np.abs(biased - plain))
+
+    def written(self, engine: Engine, level: int) -> str:
+        """The CSXCAD model, without running it."""
+        model = wedge.wedge_model(build_lattice(self.mesh, level), self._pulse, self.duration)
+        return (engine.run(replace(model, steps=0)) / "model.xml").read_text()
+
+    def _field_map(self, lattice: Lattice, folder: Path, frequency: float) -> FieldMap:
+        dump = read_dump(folder / f"{wedge.FIELD_DUMP}.h5")[0][:, :, 0]
+        voltages = (np.diff(lattice.radial) @ dump[0, :-1])[list(wedge.PROBES.values()), None]
+        waves = ports.separate(self.block, lattice, np.array([frequency]), voltages)
+        # A cut edge holds its voltage over less than the drawn length; its material tells how much.
+        radial = dump[0, :-1] * lattice.radial_permittivity
+        filling = np.pad(lattice.filling, 1, mode="edge")
+        radial /= (filling[:-1] + filling[1:]) / 2
+        axial = dump[2, :, :-1] * lattice.axial_permittivity / lattice.filling
+        centred = np.array([radial[:, :-1] + radial[:, 1:], axial[:-1] + axial[1:]]) / 2
+        phasors = np.where(lattice.open_cells, by_driven_port(centred, waves), np.nan)
+        # Beyond the source there is only the wave that leaves.
+        return FieldMap(frequency, lattice.radial, lattice.axial[2:-2], phasors[..., 2:-2])
