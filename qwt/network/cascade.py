@@ -34,7 +34,7 @@ def cascade(impedances: Reals, phases: Reals) -> Complexes:
     )
 
 
-def terminate(s: Complexes, load: Complexes) -> Complexes:
+def terminate(s: Complexes, load: Complexes | float) -> Complexes:
     """S11 with port 2 ending in this reflection."""
     return s[..., 0, 0] + s[..., 1, 0] ** 2 * load / (1 - s[..., 1, 1] * load)
 

@@ -1,21 +1,20 @@
-"""What every solver returns, and the conditions that the full-wave ones share."""
+"""What every solver returns: S-parameters, with a bound on the error of each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
-from qwt.errors import DesignError
-from qwt.geometry import coax
-from qwt.geometry.profile import Profile
+from qwt.geometry.profile import Segment
+from qwt.network.evidence import Evidence
 
 if TYPE_CHECKING:
     import skrf
 
-# Closer to its cut-off than this, a port's TM01 field reaches too far to call the port TEM.
-_PORT_CUTOFF_MARGIN = 0.95
 NO_BOUND = 2.0  # the error of a result that nothing is known of: no two reflections differ by more
+_SPLINE_DEGREE = 7
+_UNRESOLVED = 0.05  # a sample that its neighbours foretell no better hides a feature between them
 
 
 @dataclass(frozen=True)
@@ -29,24 +28,62 @@ class Refinement:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A two-port, each port referred to its own line, with a bound on the error of S11."""
+    """A reciprocal two-port, each port referred to its own line."""
 
     frequencies: Reals
     s: Complexes  # [frequency, to, from]
+    errors: Reals  # a bound for each entry of `s`
     port_impedances: tuple[float, float]
-    error_estimate: float = 0.0
     converged: bool = True
     refinements: tuple[Refinement, ...] = ()
-    checks: tuple[tuple[str, float], ...] = ()  # named residuals, each ideally 0
+    checks: dict[str, float] = field(default_factory=dict)  # residuals, each ideally 0
     warnings: tuple[str, ...] = ()
-    # The bound at each frequency, where it is known to be lower in parts of the span.
-    local_errors: Reals | None = None
+    cost: float = 0.0  # seconds of a nominal core
+    cuts: tuple[tuple[float, float], ...] = ()  # stretches put in in closed form, in metres
+    evidence: Evidence = field(default_factory=Evidence)
+
+    @classmethod
+    def of(
+        cls,
+        ports: tuple[Segment, Segment],
+        frequencies: Reals,
+        s: Complexes,
+        errors: float | Reals = 0.0,
+    ) -> "Solution":
+        bounds = np.minimum(np.broadcast_to(errors, s.shape), NO_BOUND)
+        return cls(frequencies, s, bounds, (ports[0].impedance, ports[1].impedance))
 
     @property
-    def errors(self) -> Reals:
-        if self.local_errors is None:
-            return np.full(len(self.frequencies), self.error_estimate)
-        return self.local_errors
+    def s11_errors(self) -> Reals:
+        return self.errors[:, 0, 0]
+
+    @property
+    def error_estimate(self) -> float:
+        return float(self.s11_errors.max())
+
+    def mirrored(self) -> "Solution":
+        s, errors = self.s[:, ::-1, ::-1], self.errors[:, ::-1, ::-1]
+        return replace(self, s=s, errors=errors, port_impedances=self.port_impedances[::-1])
+
+    def at(self, frequencies: Reals) -> "Solution":
+        """At other frequencies of its span, with the error of interpolating added."""
+        from scipy.interpolate import make_interp_spline as spline
+
+        if np.array_equal(frequencies, self.frequencies):
+            return self
+        known, s, errors = self.frequencies, self.s, self.errors
+        if frequencies[0] < known[0]:  # a span from 0 Hz has no sample there, but S(−f) is S(f)*
+            known = np.append(-known[::-1], known)
+            s, errors = np.concatenate([s[::-1].conj(), s]), np.concatenate([errors[::-1], errors])
+        # Half the samples, tested on the other half. With all of them the error is far smaller.
+        tested = known[1:-1:2]
+        misses = np.abs(spline(known[::2], s[::2], _SPLINE_DEGREE)(tested) - s[1:-1:2])
+        misses = spline(tested, misses, 1)(np.clip(frequencies, tested[0], tested[-1]))
+        between = np.where(misses > _UNRESOLVED, NO_BOUND, misses / 4)
+        between[np.isin(frequencies, known)] = 0
+        errors = np.minimum(spline(known, errors, 1)(frequencies) + between, NO_BOUND)
+        s = spline(known, s, _SPLINE_DEGREE)(frequencies)
+        return replace(self, frequencies=frequencies, s=s, errors=errors)
 
     @property
     def s11(self) -> Complexes:
@@ -70,16 +107,3 @@ def made_passive(s: Complexes) -> tuple[Complexes, float]:
     """Without the gain that a solver's error can make, and the most by which that moved S."""
     left, gains, right = np.linalg.svd(s)
     return (left * np.minimum(gains, 1)[:, None, :]) @ right, max(largest(gains) - 1, 0)
-
-
-def require_tem_ports(profile: Profile, top_frequency: float) -> None:
-    """Refuse a span in which a port line carries a second symmetric mode."""
-    for number, port in enumerate(profile.ports, start=1):
-        cutoff = coax.tm01_cutoff(port.inner_radius, port.outer_radius, port.permittivity)
-        if top_frequency > _PORT_CUTOFF_MARGIN * cutoff:
-            raise DesignError(
-                f"span reaches {top_frequency / 1e9:.4g} GHz, but the line at port {number} also "
-                f"carries the TM01 mode from {cutoff / 1e9:.4g} GHz, so the part is no two-port "
-                f"there. End span below {_PORT_CUTOFF_MARGIN * cutoff / 1e9:.4g} GHz, or use "
-                "smaller radii."
-            )

@@ -1,0 +1,67 @@
+"""Joining Solutions, and the bounds that are carried through."""
+
+from dataclasses import replace
+
+import numpy as np
+import skrf
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import in_mm, stepped
+
+from qwt.geometry.profile import STRONGEST_FRINGE, Profile
+from qwt.network.connect import connect, uniform_line
+from qwt.solvers import ideal, modematch
+
+F = np.linspace(1e9, 12e9, 111)
+impedances = st.lists(st.floats(4, 120), min_size=3, max_size=6)
+
+
+def row_of(profile, solve):
+    """Each step by itself, with the lines between in closed form."""
+    row = []
+    for left, right in zip(profile.segments, profile.segments[1:], strict=False):
+        row += [
+            solve(Profile.between(left, [], right), F),
+            uniform_line(right, F, STRONGEST_FRINGE**2),
+        ]
+    return row[:-1]
+
+
+@given(impedances)
+@settings(max_examples=20)
+def test_the_whole_is_scikit_rf_s_cascade(values):
+    row = row_of(stepped(*values), ideal.solve)
+    expected = skrf.network.cascade_list([piece.network for piece in row])
+    np.testing.assert_allclose(connect(row)[0].s, expected.s, atol=1e-9)
+
+
+@given(impedances, st.floats(-6, -1.5), st.integers(0, 999))
+@settings(max_examples=200)
+def test_pieces_within_their_bounds_give_a_whole_within_its_bound(values, exponent, seed):
+    size, rng = 10**exponent, np.random.default_rng(seed)
+    exact = row_of(stepped(*values, length=0.03), ideal.solve)
+
+    def spoilt(piece):
+        phases = rng.uniform(0, np.pi, piece.s.shape)
+        error = size * np.exp(1j * (phases + phases.mT))
+        return replace(piece, s=piece.s + error, errors=np.abs(error))
+
+    whole, _ = connect([spoilt(piece) for piece in exact])
+    error = np.abs(whole.s - connect(exact)[0].s)
+    assert (np.minimum(error, 2) <= whole.errors * (1 + 1e-6)).all()
+    assert (error / whole.errors).max() > 0.1  # and the bound is no idle one
+
+
+def test_what_a_cut_neglects_is_within_its_bound():
+    for length in (2, 4, 8):
+        profile = in_mm((3.2, 3.5, 0), (1.5, 3.5, length), (1.5, 1.8, 0))
+        whole, _ = connect(row_of(profile, lambda step, f: modematch.solve(step, f, 1e-7)))
+        error = np.abs(whole.s - modematch.solve(profile, F, 1e-7).s)
+        assert (error <= whole.errors).all()
+
+
+def test_interpolation_adds_its_own_error():
+    profile, between = stepped(50, 10, 80, 50, length=0.04), (F[:-1] + F[1:]) / 2
+    found = ideal.solve(profile, F).at(between)
+    assert (np.abs(found.s - ideal.solve(profile, between).s) <= found.errors).all()
+    assert ideal.solve(profile, F).at(F[3:9]).errors.max() == 0
