@@ -1,6 +1,8 @@
 """Refines the mesh and lengthens the runs until the result is as accurate as asked."""
 
 import logging
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from time import perf_counter
 
@@ -8,17 +10,17 @@ import numpy as np
 
 from qwt.arrays import Complexes, Reals
 from qwt.errors import SimulationError
+from qwt.geometry.part import Block
+from qwt.network.evidence import Evidence
 from qwt.network.solution import NO_BOUND, Refinement, Solution, largest, made_passive
-from qwt.solvers.fdtd import cost
-from qwt.solvers.fdtd.extrapolation import extrapolate, next_level
-from qwt.solvers.fdtd.lattice import build_lattice
-from qwt.solvers.fdtd.mesh import Mesh
-from qwt.solvers.fdtd.runs import Bench, Level
+from qwt.solvers.effort import Effort
+from qwt.solvers.fdtd.cost import Cost
+from qwt.solvers.fdtd.decay import AUDIBLE, Recording
+from qwt.solvers.fdtd.engine import Engine
+from qwt.solvers.fdtd.extrapolation import next_level
 
 _TRUNCATION_SHARE = 0.08  # of the accuracy
-_ROUNDING = 1.5e-5  # what single precision leaves in S11 after extrapolation
-_WEAK_TRANSMISSION = 0.03  # below this |S21|, its phase is too noisy to give S22
-_BROKEN_BALANCE = 0.01
+_ROUNDING = 3e-6  # what single precision leaves in S, beside what the fits' difference shows of it
 _FIELD_LEVEL = 2
 _HOPELESS = 1.0  # an error in S11 that no affordable mesh would bring down
 _NEIGHBOURHOOD = 0.03  # of the span, each way, over which a local error is taken to reach
@@ -26,205 +28,215 @@ _NEIGHBOURHOOD = 0.03  # of the span, each way, over which a local error is take
 _log = logging.getLogger(__name__)
 
 
+class Meshing(ABC):
+    """How one type of block is meshed and run. Level n splits the coarsest mesh's cells in n."""
+
+    first_levels: tuple[int, ...]  # the fewest that give an error estimate
+    broken_balance: float  # the share of power lost or gained at which there is no result
+    block: Block
+    frequencies: Reals
+    effort: Effort
+    duration: float  # in which a matched block falls quiet
+    advice: str  # on what makes it costly
+
+    @abstractmethod
+    def price(self, level: int, duration: float) -> Cost: ...
+
+    @abstractmethod
+    def run(self, engine: Engine, level: int, duration: float, shown: float | None) -> Recording:
+        """With field maps at the frequency `shown`."""
+
+    @abstractmethod
+    def extrapolate(self, levels: list[int], results: list[Complexes]) -> tuple[Complexes, Reals]:
+        """The limit of no cell size, and a bound for each of its entries."""
+
+    @abstractmethod
+    def imbalance(self, levels: list[int], gains: list[Reals]) -> float:
+        """The power gained or lost, from that on each mesh."""
+
+    def modelling_error(self, engine: Engine, pilot: Recording, duration: float) -> float:
+        """What refining does not test."""
+        return 0.0
+
+    @property
+    def least_cost(self) -> Cost:
+        return sum((self.price(level, self.duration) for level in self.first_levels), Cost())
+
+
 @dataclass(frozen=True)
 class _Run:
-    level: Level
+    record: Recording
     s: Complexes
     truncation: float
     seconds: float
 
 
 class Study:
-    """The convergence study of one part."""
+    """The convergence study of one block. Its warning, if any, is why it fell short."""
 
-    def __init__(
-        self, bench: Bench, mesh: Mesh, accuracy: float, cost_limit: float, field_frequency: float
-    ) -> None:
-        self._bench, self._mesh = bench, mesh
-        self._accuracy, self._cost_limit = accuracy, cost_limit
-        self._field_frequency = field_frequency
-        self._tolerance = max(_TRUNCATION_SHARE * accuracy, 4e-6)
+    def __init__(self, meshing: Meshing, engine: Engine) -> None:
+        self._meshing, self._engine, self._effort = meshing, engine, meshing.effort
+        self._tolerance = max(_TRUNCATION_SHARE * self._effort.accuracy, 2e-6)
         self._spent = 0.0
         self._runs: list[_Run] = []
 
     @property
-    def levels(self) -> list[Level]:
-        return [run.level for run in self._runs]
-
-    @property
-    def field_level(self) -> Level:
-        return self.levels[_FIELD_LEVEL - 1]
+    def _levels(self) -> list[int]:
+        return [run.record.level for run in self._runs]
 
     def solve(self) -> Solution:
-        started = perf_counter()
+        meshing, effort = self._meshing, self._effort
+        started, logged = perf_counter(), len(self._engine.log)
         self._pilot = self._ring_down()
-        self._duration = self._shortest_duration()
-        modelled = self._modelling_error()
+        self._duration = self._pilot.shortest(
+            self._tolerance,
+            meshing.duration / 2,
+            lambda time: self._affords(meshing.first_levels[1:], time),
+        )
+        modelled = meshing.modelling_error(self._engine, self._pilot, self._duration)
         self._pilot_seconds = perf_counter() - started
         self._runs = [self._measure(1)]
+        previous = np.inf
         while True:
-            self._add_level(next_level(self.levels[-1].number))
-            if len(self._runs) < len(cost.FIRST_LEVELS):
+            self._add_level(next_level(self._levels[-1]))
+            if len(self._runs) < len(meshing.first_levels):
                 continue
-            s, mesh_error = extrapolate(
-                [run.level.number for run in self._runs], [run.s for run in self._runs]
-            )
-            mesh_error += made_passive(s)[1]
+            s, mesh_errors = meshing.extrapolate(self._levels, [run.s for run in self._runs])
+            s, gain = made_passive(s)
+            gains = [(np.abs(run.s[:, :, 0]) ** 2).sum(axis=1) - 1 for run in self._runs]
+            imbalance = meshing.imbalance(self._levels, gains)
+            # Power that is lost or gained is an error which no comparison of meshes can see.
+            errors = mesh_errors + max(gain, imbalance / 2)
             floor = self._runs[-1].truncation + modelled + _ROUNDING
-            _log.info("extrapolated: error estimate %.1e", mesh_error + floor)
-            # Finer cells do not lower the floor, so there is no point in going far below it.
-            settled = mesh_error <= max(self._accuracy - floor, floor / 2)
-            if (
-                settled
-                or mesh_error >= _HOPELESS
-                or not self._affords([next_level(self.levels[-1].number)], self._duration)
-            ):
-                return self._solution(s, mesh_error + floor, limited=not settled)
+            error = effort.counted(errors)
+            _log.info("extrapolated: error estimate %.1e", error + floor)
+            # Finer cells do not lower the floor, and they raise the rounding.
+            is_rounding = previous / 1.5 < error < 10 * _ROUNDING or error < 3 * _ROUNDING
+            settled = error <= max(effort.accuracy - floor, floor / 2) or is_rounding
+            affordable = self._affords([next_level(self._levels[-1])], self._duration)
+            if settled or error >= _HOPELESS or not affordable:
+                break
+            previous = error
+        checks = {
+            "probe_decay": self._runs[-1].record.residue,
+            "power_imbalance": imbalance,
+            "passivity_excess": gain,
+        }
+        solution = self._solution(s, errors + floor, checks, is_limited=not settled)
+        return replace(solution, evidence=self._evidence(self._engine.log[logged:]))
 
-    def _run(self, number: int, duration: float, doubt: int = 0) -> Level:
-        lattice = build_lattice(self._mesh, number, doubt)
-        cells = f"{len(lattice.radial) - 1} × {len(lattice.axial) - 1}"
-        _log.info("mesh %d: %s cells, %.0f steps", number, cells, duration / lattice.timestep)
-        self._spent += self._price([number], duration)
-        field = self._field_frequency if number == _FIELD_LEVEL else None
-        return self._bench.run(lattice, number, duration, field)
+    def _run(self, level: int, duration: float) -> Recording:
+        meshing, shown = self._meshing, self._effort.shown_frequency
+        _log.info("mesh %d", level)
+        record = meshing.run(
+            self._engine, level, duration, shown if level == _FIELD_LEVEL else None
+        )
+        self._spent += meshing.price(level, duration).seconds
+        return record
 
-    def _price(self, numbers: list[int], duration: float) -> float:
-        seconds = sum(cost.level_cost(self._mesh, number, duration).seconds for number in numbers)
-        return seconds * len(self._bench.driven_ports)
+    def _affords(self, levels: Iterable[int], duration: float) -> bool:
+        price = sum(self._meshing.price(level, duration).seconds for level in levels)
+        return self._spent + price <= self._effort.budget
 
-    def _affords(self, numbers: list[int], duration: float) -> bool:
-        return self._spent + self._price(numbers, duration) <= self._cost_limit
-
-    def _ring_down(self) -> Level:
-        """The coarsest mesh, run until the part is quiet or the cost limit is near."""
-        pilot = self._run(1, 2 * cost.first_duration(self._mesh, self._bench.pulse))
-        if np.abs(pilot.s[:, 1, 0]).min() < _WEAK_TRANSMISSION:
-            self._bench = replace(self._bench, driven_ports=(1, 2))
-            pilot = self._run(1, pilot.duration)
+    def _ring_down(self) -> Recording:
+        """The coarsest mesh, run until the block is quiet or the cost limit is near."""
+        pilot = self._run(1, 2 * self._meshing.duration)
         while pilot.truncation > self._tolerance / 2 and self._affords(
-            list(cost.FIRST_LEVELS), pilot.duration
+            self._meshing.first_levels, pilot.duration
         ):
             longer = self._run(1, 2 * pilot.duration)
-            if longer.records[0].residue > 0.5:
+            if longer.residue > 0.5:
                 raise SimulationError("The openEMS run is unstable: its probes do not decay.")
-            stalled = longer.truncation > 0.7 * pilot.truncation and longer.truncation < 3e-5
+            stalled = 0.7 * pilot.truncation < longer.truncation < AUDIBLE
             pilot = longer
             if stalled:  # what is left is rounding, not ringing
                 break
         return pilot
 
-    def _shortest_duration(self) -> float:
-        least = cost.first_duration(self._mesh, self._bench.pulse) / 2
-        return self._pilot.shortest(
-            self._tolerance, least, lambda time: self._affords(list(cost.FIRST_LEVELS[1:]), time)
-        )
+    def _measure(self, level: int) -> _Run:
+        started, pilot, duration = perf_counter(), self._pilot, self._duration
+        if level == 1:
+            missing = pilot.missing_after(duration)
+            return _Run(pilot, pilot.scattering(duration), missing, self._pilot_seconds)
+        record = self._run(level, duration)
+        return _Run(record, record.s, pilot.missing_from(record), perf_counter() - started)
 
-    def _modelling_error(self) -> float:
-        """What low steps and drifting lines may add, measured by upsetting them on the pilot."""
-        top = float(self._bench.frequencies[-1])
-        scatter = float(np.linalg.norm([step.reflection(top) for step in self._mesh.low_steps]))
-        if scatter < 1e-7 and not self._mesh.drifts:
-            return 10 * scatter
-        trusted = self._pilot.scattering(self._duration)
-        doubted = (self._run(1, self._duration, doubt).s for doubt in (1, -1))
-        return scatter / 2 + max(largest((s - trusted)[:, 0, 0]) for s in doubted)
-
-    def _measure(self, number: int) -> _Run:
-        started = perf_counter()
-        pilot, duration = self._pilot, self._duration
-        if number == 1:
-            return _Run(
-                pilot,
-                pilot.scattering(duration),
-                pilot.missing_after(duration),
-                self._pilot_seconds,
-            )
-        level = self._run(number, duration)
-        return _Run(level, level.s, pilot.missing_from(level), perf_counter() - started)
-
-    def _add_level(self, number: int) -> None:
+    def _add_level(self, level: int) -> None:
         """Run one more mesh. If it rings for longer than the pilot did, lengthen all of them."""
-        self._runs.append(self._measure(number))
-        numbers = [run.level.number for run in self._runs]
+        self._runs.append(self._measure(level))
+        levels = self._levels
         while self._runs[-1].truncation > 4 * max(self._tolerance, self._runs[0].truncation):
-            if not self._affords(sorted({*numbers, *cost.FIRST_LEVELS}), 1.6 * self._duration):
+            if not self._affords({*levels, *self._meshing.first_levels}, 1.6 * self._duration):
                 return
             self._duration *= 1.6
             if self._duration > self._pilot.duration:
                 self._pilot = self._run(1, 1.5 * self._duration)
-            self._runs = [self._measure(each) for each in numbers]
+            self._runs = [self._measure(each) for each in levels]
 
-    def _solution(self, s: Complexes, estimate: float, limited: bool) -> Solution:
-        finest = self.levels[-1]
-        imbalance = largest(finest.waves(finest.duration)[0].imbalance)
-        # Power that is lost or gained is an error which no comparison of meshes can see.
-        estimate = max(estimate, imbalance / 2)
-        s, excess = made_passive(s)
-        truncation = self._runs[-1].truncation
-        if imbalance > max(_BROKEN_BALANCE, 10 * truncation) or excess > max(
-            _BROKEN_BALANCE, estimate
-        ):
+    def _solution(
+        self, s: Complexes, errors: Reals, checks: dict[str, float], is_limited: bool
+    ) -> Solution:
+        meshing, truncation = self._meshing, self._runs[-1].truncation
+        if (imbalance := checks["power_imbalance"]) > max(meshing.broken_balance, 10 * truncation):
             raise SimulationError(
-                f"The openEMS result is not physical: power balances only to {imbalance:.1%}, and "
-                f"its gain reaches {1 + excess:.4f}. No result is given."
+                f"The openEMS result is not physical: power balances only to {imbalance:.1%}. No"
+                " result is given. Narrow span."
             )
-        estimate = min(estimate, NO_BOUND)
+        estimate = self._effort.counted(errors)
+        warnings: tuple[str, ...] = ()
+        if estimate > self._effort.accuracy:
+            errors, warnings = self._local_errors(errors), (self._cause(estimate, is_limited),)
         refinements = tuple(
-            Refinement(
-                f"{len(run.level.lattice.radial) - 1} × {len(run.level.lattice.axial) - 1} cells",
-                largest((run.s - s)[:, 0, 0]),
-                run.seconds,
-            )
+            Refinement(f"{run.record.cells} cells", largest((run.s - s)[:, 0, 0]), run.seconds)
             for run in self._runs
         )
-        checks = (
-            ("probe_decay", finest.records[0].residue),
-            ("power_imbalance", imbalance),
-            ("passivity_excess", excess),
-        )
-        converged = estimate <= self._accuracy
-        warnings = () if converged else (self._shortfall(estimate, limited),)
-        return Solution(
-            self._bench.frequencies,
-            s,
-            self._bench.profile.port_impedances,
-            estimate,
-            converged,
-            refinements,
-            checks,
-            warnings,
-            None if converged else self._local_errors(estimate),
+        return replace(
+            Solution.of(meshing.block.ports, meshing.frequencies, s, errors),
+            converged=not warnings,
+            refinements=refinements,
+            checks=checks,
+            warnings=warnings,
+            cost=self._spent,
         )
 
-    def _local_errors(self, estimate: float) -> Reals:
+    def _local_errors(self, errors: Reals) -> Reals:
         """A sharp resonance spoils only its neighbourhood, where meshes or run lengths differ."""
         from scipy.ndimage import maximum_filter1d
 
-        finest = self.levels[-1]
-        changes = (self._runs[-2].s, finest.scattering(0.6 * finest.duration))
-        unrest = sum(np.abs(finest.s - other)[:, 0, 0] for other in changes)
-        nearby = maximum_filter1d(unrest, 1 + 2 * int(_NEIGHBOURHOOD * len(finest.frequencies)))
+        finest = self._runs[-1].record
+        width = 1 + 2 * int(_NEIGHBOURHOOD * len(finest.s))
+        unrest, ringing = (
+            maximum_filter1d(np.abs(finest.s - other), width, axis=0)
+            for other in (self._runs[-2].s, finest.scattering(0.6 * finest.duration))
+        )
+        unrest += ringing
+        scale = np.where(errors >= _HOPELESS, 1.5, 2 * errors / (unrest.max(axis=0) + 1e-12))
+        local = np.minimum(np.maximum(scale * unrest, self._effort.accuracy), errors)
         if self._runs[-1].truncation >= NO_BOUND:
-            return np.full(len(nearby), NO_BOUND)
-        scale = 1.5 if estimate >= _HOPELESS else 2 * estimate / nearby.max()
-        return np.clip(scale * nearby, self._accuracy, estimate)
+            local[ringing.max(axis=(1, 2)) > AUDIBLE / 3] = NO_BOUND
+        return local
 
-    def _shortfall(self, estimate: float, limited: bool) -> str:
-        limit = f"the cost_limit of {cost.spell_duration(self._cost_limit)}"
+    def _cause(self, estimate: float, is_limited: bool) -> str:
         if self._runs[-1].truncation > max(estimate / 3, 1e-4):
-            cause = (
-                f"The part was still ringing when the runs met {limit}; raise it, or narrow span."
+            return (
+                "It was still ringing when the runs met the cost_limit; raise it, or narrow span."
             )
-        elif estimate >= _HOPELESS:
-            cause = "Somewhere a resonance is too sharp for any mesh; the error band shows where."
-        elif limited or self._mesh.accuracy > self._accuracy:
-            cause = f"A finer mesh would pass {limit}; raise it to go on."
-        else:
-            cause = "A finer mesh would not help: rounding and the smallest steps set this floor."
-        if estimate >= NO_BOUND:
-            return f"openEMS has not converged, and there is no bound on its error. {cause}"
-        return (
-            f"openEMS has not converged: its error estimate is {estimate:.1e}, above the accuracy "
-            f"of {self._accuracy:.1e}. {cause}"
+        if estimate >= _HOPELESS:
+            return "Somewhere a resonance is too sharp for any mesh; the error band shows where."
+        if is_limited:
+            return "A finer mesh would pass the cost_limit; raise it to go on."
+        return "A finer mesh would not help: rounding and the smallest steps set this floor."
+
+    def _evidence(self, log: str) -> Evidence:
+        records = [run.record for run in self._runs]
+        return Evidence(
+            {
+                f"mesh{record.level}_{name}": signals.by_name
+                for record in records
+                for name, signals in record.signals.items()
+            },
+            records[_FIELD_LEVEL - 1].fields,
+            {name: path.read_text() for name, path in records[-1].models.items()},
+            log,
+            self._engine.version,
         )

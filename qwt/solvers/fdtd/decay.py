@@ -1,24 +1,35 @@
 """What a run loses by stopping while the part still rings."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 from qwt.arrays import Complexes
+from qwt.network.evidence import FieldMap
 from qwt.network.solution import NO_BOUND, largest
+from qwt.solvers.fdtd.probes import Signals
 
 NOISE = 3e-6  # changes of S below this are rounding
 _SLOWEST_DECAY = 0.8  # over a fifth of the record; a slower one cannot be told from none
-_AUDIBLE = 3e-5  # a change of S that is surely no rounding
+AUDIBLE = 3e-5  # a change of S that is surely no rounding
 
 
-class Recording(ABC):
-    """A run whose S-parameters can be read from any first part of its record."""
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """The runs on one mesh, whose S-parameters can be read from any first part of their record."""
 
+    level: int
+    cells: str
     duration: float
+    signals: dict[str, Signals]  # by run
+    scattering: Callable[[float], Complexes]  # from the record up to a time
+    models: dict[str, Path]
+    fields: dict[str, FieldMap]
 
-    @abstractmethod
-    def scattering(self, until: float) -> Complexes: ...
+    @property
+    def residue(self) -> float:
+        return max(signals.residue for signals in self.signals.values())
 
     @cached_property
     def s(self) -> Complexes:
@@ -35,7 +46,7 @@ class Recording(ABC):
         later = self.change(0.8 * self.duration, self.duration)
         # The tail sums as a geometric series; near the noise floor the ratio means nothing.
         ratio = min(later / (earlier + NOISE), 0.95)
-        if ratio > _SLOWEST_DECAY and later > _AUDIBLE:
+        if ratio > _SLOWEST_DECAY and later > AUDIBLE:
             return NO_BOUND
         return later * max(2 * ratio / (1 - ratio), 0.5)
 

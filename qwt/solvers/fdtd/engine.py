@@ -1,7 +1,6 @@
 """Runs Models in openEMS, through a worker process, and checks that each run was sound."""
 
 import json
-import logging
 import os
 import re
 import subprocess
@@ -15,9 +14,6 @@ from qwt.errors import SimulationError
 from qwt.solvers.fdtd import bindings
 from qwt.solvers.fdtd.model import UNIT, Model
 
-# Cost is counted in cell updates, so that a limit cuts at the same place on every machine. This
-# nominal speed of one core turns the count into a time that people can judge.
-UPDATES_PER_SECOND = 150e6
 CELLS_PER_THREAD = 100_000  # on fewer, openEMS's threads mostly wait for each other
 # Only one process ever opens a run's files, and the temporary folder may have no locks.
 _ENVIRONMENT = {
@@ -26,8 +22,6 @@ _ENVIRONMENT = {
     "HDF5_USE_FILE_LOCKING": "FALSE",
 }
 
-_log = logging.getLogger(__name__)
-
 
 class Engine:
     """A context in which to run openEMS. The runs' folders are removed on leaving it."""
@@ -35,6 +29,7 @@ class Engine:
     def __init__(self, threads: int = 1) -> None:
         self.threads = threads
         self.version = "unknown"
+        self.log = ""  # all that openEMS has printed
         self._runs = 0
         self._cleanup = ExitStack()
 
@@ -59,7 +54,10 @@ class Engine:
         self._cleanup.close()
 
     def run(self, model: Model) -> Path:
-        """Run one model; the folder returned holds its probes, dumps and `model.xml`."""
+        """Run one model; the folder returned holds its probes, dumps and `model.xml`.
+
+        A model of no steps is only written.
+        """
         self._runs += 1
         folder = self._scratch / f"run-{self._runs}"
         folder.mkdir()
@@ -74,7 +72,7 @@ class Engine:
         }
         status = self._ask(json.dumps(request, default=vars))
         output = log.read_text(errors="replace") if log.exists() else ""
-        _log.debug("%s", output)
+        self.log += output
         if status != 0:
             how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
             raise SimulationError(f"openEMS {how}. {_last_line(output)}")

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from qwt.arrays import Complexes
-from qwt.network.solution import largest
+from qwt.arrays import Complexes, Reals
+from qwt.network.solution import NO_BOUND, largest
 
 _ORDERS = (2.0, 3.0)
 _EDGE_ORDER = 4 / 3
 _UNRELATED = 0.4  # results this far apart follow no power of the cell size
 _SAFETY = 2.0
 # A term of lower order than those fitted can hide from the comparison of two fits, so this share
-# of the distance extrapolated is held in doubt as well.
-_DOUBTED_SHARE = 0.06
+# of the distance extrapolated counts as error too.
+_HIDDEN_SHARE = 0.06
 
 
 def limit(levels: list[int], results: list[Complexes], orders: tuple[float, ...]) -> Complexes:
@@ -22,26 +22,27 @@ def limit(levels: list[int], results: list[Complexes], orders: tuple[float, ...]
     return np.tensordot(weights, np.array(results[-count:]), axes=1)
 
 
-def extrapolate(levels: list[int], results: list[Complexes]) -> tuple[Complexes, float]:
-    """The best limit of three or more scattering matrices, and a bound on the error of its S11."""
-    best = limit(levels, results, _ORDERS)
-    plain = limit(levels, results, _ORDERS[:1])
-    disagreement, distance = (largest((best - other)[:, 0, 0]) for other in (plain, results[-1]))
+def extrapolate(levels: list[int], results: list[Complexes]) -> tuple[Complexes, Reals]:
+    """The best limit of three or more scattering matrices, and a bound for each of its entries."""
+    best, plain = limit(levels, results, _ORDERS), limit(levels, results, _ORDERS[:1])
     if largest((results[-1] - results[-2])[:, 0, 0]) > _UNRELATED:
-        return best, 2.0  # no two reflections are further apart
-    return best, _SAFETY * disagreement + _DOUBTED_SHARE * distance
+        return best, np.full((2, 2), NO_BOUND)
+    return best, _SAFETY * _apart(best, plain) + _HIDDEN_SHARE * _apart(best, results[-1])
 
 
-def extrapolate_singular(levels: list[int], results: list[Complexes]) -> tuple[Complexes, float]:
+def extrapolate_singular(levels: list[int], results: list[Complexes]) -> tuple[Complexes, Reals]:
     """The same from two or more meshes whose metal edges are not corrected, and lead the error."""
     plain = limit(levels, results, (_EDGE_ORDER,))
     if len(results) == 2:
         # Covers any true order from 1 upwards.
-        return plain, 0.6 * largest((plain - results[-1])[:, 0, 0])
+        return plain, 0.6 * _apart(plain, results[-1])
     best = limit(levels, results, (_EDGE_ORDER, 2.0))
-    disagreement, distance = (largest((best - other)[:, 0, 0]) for other in (plain, results[-1]))
     # Edges cross the mesh anywhere, so convergence is less regular than in a wedge.
-    return best, disagreement + 0.2 * distance
+    return best, _apart(best, plain) + 0.2 * _apart(best, results[-1])
+
+
+def _apart(one: Complexes, other: Complexes) -> Reals:
+    return np.abs(one - other).max(axis=0)
 
 
 def next_level(level: int) -> int:

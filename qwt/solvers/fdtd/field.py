@@ -1,20 +1,18 @@
 """The electric field on a cross-section, from openEMS's frequency-domain dump."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
-from qwt.arrays import Complexes, Reals
+import numpy as np
+
+from qwt.arrays import Complexes
 from qwt.errors import SimulationError
+from qwt.solvers.fdtd.ports import Waves
 
 
-@dataclass(frozen=True, eq=False)
-class FieldMap:
-    """Peak |E| in V/m with 1 W incident at port 1, per cell; NaN in metal."""
-
-    frequency: float
-    radial: Reals  # cell edges, metres
-    axial: Reals
-    magnitude: Reals  # [radial cell, axial cell]
+def by_driven_port(field: Complexes, waves: Waves) -> Complexes:
+    """The field for 1 W into each port, from one run. Without loss, its time reverse is another."""
+    drives = np.array([waves.incident[:, 0], waves.outgoing[:, 0].conj()])
+    return np.tensordot(np.sqrt(2) * np.linalg.pinv(drives), [field, field.conj()], axes=1)
 
 
 def read_dump(path: Path) -> tuple[Complexes, list[float]]:

@@ -14,13 +14,15 @@ import numpy as np
 
 from qwt.arrays import Flags, Reals
 from qwt.geometry.coax import C0
-from qwt.geometry.profile import Profile
+from qwt.geometry.profile import Profile, SmoothProfile
 from qwt.solvers.fdtd.corners import corner_factor
 from qwt.solvers.fdtd.grading import dual, positive_share, reciprocal, split
 from qwt.solvers.fdtd.mesh import Mesh
 
 _SLIVER = 1e-4  # share of an edge below which it counts as metal
-_LOW_STEP_OFFSET = 1.55  # the constant beside the logarithm, for this lattice
+# The constant beside the logarithm in a low step's charge, for this lattice. It is fitted, so a
+# bias of 1 in it counts in the error.
+_LOW_STEP_OFFSET = 1.55
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,14 +67,14 @@ def _open_cells(across: Reals, along: Reals) -> Flags:
     return (across[:, :-1] > 0) | (across[:, 1:] > 0) | (along[:-1] > 0) | (along[1:] > 0)
 
 
-def build_lattice(mesh: Mesh, level: int, doubt: int = 0) -> Lattice:
+def build_lattice(mesh: Mesh, level: int, bias: int = 0) -> Lattice:
     """Split each cell into `level` parts each way.
 
-    A `doubt` of 1 or -1 upsets what refining does not test, by more than it can be wrong: the
+    A `bias` of 1 or -1 upsets what refining does not test, by more than it can be wrong: the
     charge of the low steps (all alike, or by turns up and down) and where drifting lines slope.
     """
     radial, axial = split(mesh.radial, level), split(mesh.axial, level)
-    nodes = np.log(split(split(mesh.radii(0.4 * doubt), level).T, level).T)
+    nodes = np.log(split(split(mesh.radii(0.4 * bias), level).T, level).T)
     inner, outer = _walls(mesh, axial, outer=False), _walls(mesh, axial, outer=True)
     filling = _mean(mesh.profile, mesh.profile.column("permittivity"), axial).round(9)
     drawn = 2 * (np.diff(radial) / (radial[:-1] + radial[1:]))[:, None]
@@ -104,7 +106,7 @@ def build_lattice(mesh: Mesh, level: int, doubt: int = 0) -> Lattice:
 
     lattice = Lattice(radial, axial, across, along, np.where(is_open, area / drawn, 1.0), filling)
     _correct_corners(lattice, mesh, nodes)
-    _charge_low_steps(lattice, mesh, length, doubt)
+    _charge_low_steps(lattice, mesh, length, bias)
     return lattice
 
 
@@ -127,7 +129,7 @@ def _walls(mesh: Mesh, axial: Reals, outer: bool) -> Reals:
     steps = [step for step in mesh.meshed_steps if step.outer == outer]
     middles = np.concatenate([axial[:1], (axial[:-1] + axial[1:]) / 2, axial[-1:]])
     at_lines = _mean(profile, wall, middles)
-    if profile.smooth:
+    if isinstance(profile, SmoothProfile):
         # The mean of a slope over unequal cells is off centre, so take the wall itself.
         inside = (axial > 0) & (axial < profile.length)
         at_lines[inside] = np.log(profile.wall(axial[inside])[outer])
@@ -170,7 +172,7 @@ def _correct_corners(lattice: Lattice, mesh: Mesh, nodes: Reals) -> None:
         lattice.axial_permittivity[i, wide] *= factor
 
 
-def _charge_low_steps(lattice: Lattice, mesh: Mesh, length: Reals, doubt: int) -> None:
+def _charge_low_steps(lattice: Lattice, mesh: Mesh, length: Reals, bias: int) -> None:
     """Add the capacitance that a step loses by being smeared over the cells round it.
 
     A step of height d in a field E holds ε·(d·E)²/π·ln(h/d) per unit of its rim within a
@@ -181,6 +183,6 @@ def _charge_low_steps(lattice: Lattice, mesh: Mesh, length: Reals, doubt: int) -
     for turn, step in enumerate(reversed(mesh.low_steps), start=1):
         j = int(np.argmin(np.abs(lattice.axial - step.position)))
         smear = min(spans[j], step.clearance / (2 * pi))
-        factor = max(log(smear / step.height) + _LOW_STEP_OFFSET, 0) + doubt**turn
+        factor = max(log(smear / step.height) + _LOW_STEP_OFFSET, 0) + bias**turn
         charge = step.height**2 * factor / (pi * step.corner * gaps[j] * spans[j])
         lattice.radial_permittivity[:, j] *= 1 + charge

@@ -8,7 +8,7 @@ import numpy as np
 
 from qwt.arrays import Reals
 from qwt.geometry import coax
-from qwt.geometry.profile import Profile, Segment
+from qwt.geometry.profile import Profile, SmoothProfile
 from qwt.geometry.steps import Step, find_steps, triage
 from qwt.solvers.fdtd.grading import CellSize, fill, with_spaced
 
@@ -16,6 +16,7 @@ _PORT_CELLS = 2  # equal cells at each end, which hold the source and the probes
 _CORNER_SCALE = 0.16  # corner cell over √(gap/k), which gives every corner the same error
 _AXIAL_PHASE = 0.3  # radians of the shortest wave in an axial cell
 _LOW_STEP_SHARE = 0.25  # of the accuracy, allowed for the steps that are not meshed
+_LEAD_DECAY = 3.5  # nepers by which the first step's TM01 field dies along a port's line
 _WALL_SLICES = 4000
 _DRIFT_SHARE = 1.0  # of the accuracy, for a bound on a drifting line's error that is ten times high
 
@@ -29,7 +30,6 @@ class Mesh:
     axial: Reals
     corner_lines: dict[float, list[Step]]  # the meshed steps, by their radial line
     low_steps: list[Step]
-    accuracy: float  # for which it was planned
 
     @property
     def meshed_steps(self) -> list[Step]:
@@ -59,22 +59,25 @@ class Mesh:
         return radii
 
 
-def plan_mesh(profile: Profile, top_frequency: float, accuracy: float) -> Mesh:
-    """Lines on every corner that matters; all other walls may fall between lines."""
+def plan_mesh(profile: Profile, top_frequency: float, accuracy: float, resolved: float) -> Mesh:
+    """Lines on every corner that matters; all other walls may fall between lines.
+
+    It is accurate up to `top_frequency`, and carries a pulse up to `resolved`.
+    """
     profile = profile.resliced(_WALL_SLICES)
     meshed, low = triage(find_steps(profile), top_frequency, _LOW_STEP_SHARE * accuracy)
     # The error falls about as the cube of the cell size, once extrapolated.
     scale = float(np.clip((accuracy / 5e-4) ** (1 / 3), 0.6, 2.5))
-    sizes = {step: _corner_cell(step, top_frequency, scale) for step in meshed}
+    sizes = {step: _corner_cell(step, resolved, scale) for step in meshed}
     k = coax.wavenumber(top_frequency, float(profile.column("permittivity").max()))
     lines = _corner_lines(sizes, float(profile.column("gap").max()), _DRIFT_SHARE * accuracy / k)
     # A corner's correction holds only among cells of like size, so grade down to a close line.
     spacing = np.diff([-np.inf, *lines, np.inf])
     for steps, nearest in zip(lines.values(), np.minimum(spacing[:-1], spacing[1:]), strict=True):
         sizes |= {step: min(sizes[step], 2 * float(nearest)) for step in steps}
-    radial = _radial_lines(profile, sizes, lines, top_frequency, scale)
-    axial = _axial_lines(profile, sizes, low, radial, top_frequency, scale)
-    return Mesh(profile, radial, axial, lines, low, accuracy)
+    radial = _radial_lines(profile, sizes, lines, resolved, scale)
+    axial = _axial_lines(profile, sizes, low, radial, resolved, scale)
+    return Mesh(profile, radial, axial, lines, low)
 
 
 def _field_cell(gap: float, k: float, scale: float) -> float:
@@ -141,7 +144,7 @@ def _radial_lines(
             (segment.outer_radius, np.ptp(outer)),
         ):
             seeds.append((wall, segment.gap / 2))
-            if moves and profile.smooth:
+            if moves and isinstance(profile, SmoothProfile):
                 seeds.append((wall, min(_field_cell(segment.gap, k, scale), wall / 2)))
     size = CellSize(seeds, scale * _AXIAL_PHASE / k)
 
@@ -188,7 +191,7 @@ def _axial_lines(
             (step.position, min(1.3 * cell, 2.5 * cells[max(line - 1, 0) : line + 1].min()))
         )
     seeds += [(step.position, 2 * _field_cell(step.opening, k, scale)) for step in low]
-    if profile.smooth:
+    if isinstance(profile, SmoothProfile):
         seeds += _slope_seeds(profile, radial)
     size = CellSize(seeds, largest)
 
@@ -196,7 +199,9 @@ def _axial_lines(
     fixed = sorted({*(step.position for step in sizes), *interfaces})
     wishes = [0.0, profile.length, *(step.position for step in reversed(low))]
     points = with_spaced(fixed, wishes, size)
-    leads = [_lead(port, frequency) for port in profile.ports]
+    leads = [
+        _LEAD_DECAY / min(scale, 1) / float(port.tm01_decay(frequency)) for port in profile.ports
+    ]
     start, stop = min(points[0], 0) - leads[0], max(points[-1], profile.length) + leads[1]
     before, after = size(np.array([start, stop]))
     # Far enough out that the lead is not one thin cell.
@@ -207,7 +212,7 @@ def _axial_lines(
     return np.concatenate([start - first * ends[::-1], body, stop + last * ends])
 
 
-def _slope_seeds(profile: Profile, radial: Reals) -> list[tuple[float, float]]:
+def _slope_seeds(profile: SmoothProfile, radial: Reals) -> list[tuple[float, float]]:
     """Axial cells in which a smooth wall crosses at most half a radial cell."""
     positions = np.linspace(0, profile.length, 101)
     middles = (positions[:-1] + positions[1:]) / 2
@@ -217,9 +222,3 @@ def _slope_seeds(profile: Profile, radial: Reals) -> list[tuple[float, float]]:
         cell = np.interp(wall[1:], (radial[:-1] + radial[1:]) / 2, np.diff(radial))
         sizes = np.minimum(sizes, cell * np.maximum(0.5 / slope, 0.5))
     return list(zip(middles.tolist(), sizes.tolist(), strict=True))
-
-
-def _lead(port: Segment, frequency: float) -> float:
-    """Length of port line over which the field of the first step dies away."""
-    cutoff = coax.tm01_cutoff(port.inner_radius, port.outer_radius, port.permittivity)
-    return 3.5 / coax.wavenumber(sqrt(cutoff**2 - frequency**2), port.permittivity)

@@ -11,7 +11,7 @@ Box = tuple[Point, Point]
 
 
 @dataclass(frozen=True)
-class Part:
+class Property:
     """One CSXCAD property and its shapes, in drawing units and radians."""
 
     kind: Literal["Metal", "Material", "Excitation", "Probe", "Dump"]
@@ -23,18 +23,18 @@ class Part:
     cylinders: list[tuple[Point, Point, float]] = field(default_factory=list)  # axis, radius
 
     @classmethod
-    def voltage_probe(cls, name: str, line: Box) -> "Part":
+    def voltage_probe(cls, name: str, line: Box) -> "Property":
         """Draw it from low to high: only newer releases honour a probe's direction."""
         return cls("Probe", name, [line], {"p_type": 0})
 
     @classmethod
-    def magnetic_source(cls, name: str, box: Box) -> "Part":
+    def magnetic_source(cls, name: str, box: Box) -> "Property":
         """A soft source that falls as 1/r: one current in every cell, which is pure TEM."""
         options = {"exc_type": 2, "exc_val": [0, 1, 0]}
         return cls("Excitation", name, [box], options, weights=("0", "1/rho", "0"))
 
     @classmethod
-    def field_dump(cls, name: str, plane: Box, frequency: float) -> "Part":
+    def field_dump(cls, name: str, plane: Box, frequency: float) -> "Property":
         """The electric field at one frequency, edge by edge, as HDF5."""
         options = {"dump_type": 10, "dump_mode": 0, "file_type": 1, "frequency": [frequency]}
         return cls("Dump", name, [plane], options)
@@ -67,7 +67,7 @@ class Model:
 
     lines: tuple[list[float], list[float], list[float]]
     boundaries: tuple[str, str, str, str, str, str]
-    parts: list[Part]
+    parts: list[Property]
     pulse: Pulse
     timestep: float  # 0 leaves it to openEMS
     steps: int

@@ -18,12 +18,6 @@ class Waves:
     incident: Complexes
     outgoing: Complexes
 
-    @property
-    def imbalance(self) -> Reals:
-        """Power that the part gained, as a share of what went in."""
-        power_in, power_out = ((np.abs(w) ** 2).sum(axis=0) for w in (self.incident, self.outgoing))
-        return power_out / power_in - 1
-
 
 def grid_frequencies(profile: Profile, lattice: Lattice, frequencies: Reals) -> Reals:
     """The frequencies at which the grid's waves have, on average, the true wavelength.

@@ -37,6 +37,10 @@ class Signals:
         return (blocks * np.exp(size * turns)).sum(axis=1)
 
     @property
+    def by_name(self) -> dict[str, Reals]:
+        return {"time_s": self.times, **dict(zip(self.names, self.values, strict=True))}
+
+    @property
     def residue(self) -> float:
         """The last tenth of the record, relative to its peak."""
         size = np.abs(self.values)

@@ -126,9 +126,9 @@ class Revolved(Meshing):
         biased = np.array([self.run(engine, 1, duration, None, bias).s for bias in (1, -1)])
         return scatter / 2 + self.effort.counted(np.abs(biased - plain))
 
-    def written(self, engine: Engine, level: int) -> str:
+    def written(self, engine: Engine) -> str:
         """The CSXCAD model, without running it."""
-        model = wedge.wedge_model(build_lattice(self.mesh, level), self._pulse, self.duration)
+        model = wedge.wedge_model(build_lattice(self.mesh, 2), self._pulse, self.duration)
         return (engine.run(replace(model, steps=0)) / "model.xml").read_text()
 
     def _field_map(self, lattice: Lattice, folder: Path, frequency: float) -> FieldMap:

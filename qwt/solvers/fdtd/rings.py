@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from qwt.arrays import Flags, Reals
-from qwt.solvers.fdtd.model import Box, Part
+from qwt.solvers.fdtd.model import Box, Property
 
 Triple = tuple[Reals, Reals, Reals]  # radial, angular, axial
 
@@ -24,7 +24,7 @@ def runs(values: Reals | Flags) -> Iterator[tuple[int, int]]:
     return zip([0, *breaks], [*breaks, len(rows)], strict=True)
 
 
-def material_parts(lines: Triple, eps: Triple, mu: Triple, filling: Reals) -> list[Part]:
+def material_parts(lines: Triple, eps: Triple, mu: Triple, filling: Reals) -> list[Property]:
     """Materials for every edge and face that is not vacuum or metal (a permittivity of 0).
 
     `filling` is the permittivity in each axial cell that an absorbing end should assume. Those
@@ -49,14 +49,14 @@ def material_parts(lines: Triple, eps: Triple, mu: Triple, filling: Reals) -> li
             else:
                 boxes[medium / third, first, second, third, medium / first, 1.0].append(box)
     return [
-        Part(
+        Property(
             "Material", f"cells_{number}", shapes, {"epsilon": key[:3], "mue": key[3:]}, priority=1
         )
         for number, (key, shapes) in enumerate(boxes.items())
     ]
 
 
-def metal_part(lines: Triple, eps: Triple) -> Part:
+def metal_part(lines: Triple, eps: Triple) -> Property:
     """Metal on exactly the edges whose permittivity is 0."""
     bounds, shape = _slab_bounds(lines), (len(lines[1]), len(lines[2]))
     boxes = []
@@ -69,7 +69,7 @@ def metal_part(lines: Triple, eps: Triple) -> Part:
             closed[..., None], bounds, slab, () if between_lines else ((0, 0), (1, 1))
         )
         boxes += [box for box, (is_metal,) in found if is_metal]
-    return Part("Metal", "conductors", boxes, priority=10)
+    return Property("Metal", "conductors", boxes, priority=10)
 
 
 def _slab_bounds(lines: Triple) -> list[list[float]]:

@@ -7,7 +7,7 @@ import numpy as np
 from qwt.arrays import Reals
 from qwt.solvers.fdtd import rings
 from qwt.solvers.fdtd.lattice import Lattice
-from qwt.solvers.fdtd.model import UNIT, Box, Model, Part, Pulse
+from qwt.solvers.fdtd.model import UNIT, Box, Model, Property, Pulse
 
 # The axial line of each probe; a port's source lies in the cell between its two.
 PROBES = {"port1_outer": 1, "port1_inner": 2, "port2_outer": -2, "port2_inner": -3}
@@ -27,12 +27,12 @@ def wedge_model(
     r, z = lattice.radial / UNIT, lattice.axial / UNIT
     parts = [_metal(lattice, r, z), *_materials(lattice, r, z), _source(lattice, r, z, port)]
     parts += [
-        Part.voltage_probe(name, _ring(r[0], r[-1], z[line], z[line], 0))
+        Property.voltage_probe(name, _ring(r[0], r[-1], z[line], z[line], 0))
         for name, line in PROBES.items()
     ]
     if field_frequency:
         parts.append(
-            Part.field_dump(FIELD_DUMP, _ring(r[0], r[-1], z[0], z[-1], 0), field_frequency)
+            Property.field_dump(FIELD_DUMP, _ring(r[0], r[-1], z[0], z[-1], 0), field_frequency)
         )
     return Model(
         lines=(r.tolist(), _ANGLES.tolist(), z.tolist()),
@@ -55,7 +55,7 @@ def _interleave(at_lines: Reals, at_cells: Reals) -> Reals:
     return result
 
 
-def _metal(lattice: Lattice, r: Reals, z: Reals) -> Part:
+def _metal(lattice: Lattice, r: Reals, z: Reals) -> Property:
     """Both conductors, as rings that cover exactly the edges marked as metal."""
     dr, dz = _SKIN * np.diff(r).min(), _SKIN * np.diff(z).min()
     edges = lattice.radial_permittivity > 0
@@ -71,18 +71,20 @@ def _metal(lattice: Lattice, r: Reals, z: Reals) -> Part:
             surface = r[reach[start]]
             r0, r1 = (0.0, surface + dr) if inner else (surface - dr, 1.05 * r[-1])
             boxes.append(_ring(r0, r1, z[start // 2] - dz, z[stop // 2] + dz))
-    return Part("Metal", "conductors", boxes, priority=10)
+    return Property("Metal", "conductors", boxes, priority=10)
 
 
-def _materials(lattice: Lattice, r: Reals, z: Reals) -> list[Part]:
+def _materials(lattice: Lattice, r: Reals, z: Reals) -> list[Property]:
     unused = np.ones((len(r), 1, 1))
     permittivity = lattice.radial_permittivity[:, None], unused, lattice.axial_permittivity[:, None]
     permeability = unused, lattice.permeability[:, None], unused
     return rings.material_parts((r, _ANGLES, z), permittivity, permeability, lattice.filling)
 
 
-def _source(lattice: Lattice, r: Reals, z: Reals, port: int) -> Part:
+def _source(lattice: Lattice, r: Reals, z: Reals, port: int) -> Property:
     cell = 1 if port == 1 else len(z) - 3
     rows = np.flatnonzero(lattice.open_cells[:, cell])
     z0, z1 = z[cell] + (z[cell + 1] - z[cell]) * np.array([0.25, 0.75])
-    return Part.magnetic_source(f"source{port}", _ring(r[rows[0]], r[rows[-1] + 1], z0, z1, 0.1))
+    return Property.magnetic_source(
+        f"source{port}", _ring(r[rows[0]], r[rows[-1] + 1], z0, z1, 0.1)
+    )

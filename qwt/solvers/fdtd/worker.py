@@ -56,6 +56,8 @@ def _run(request: dict[str, Any]) -> None:
     model, folder = request["model"], request["folder"]
     structure = _structure(model, request["unit"])
     structure.Write2XML(os.path.join(folder, "model.xml"))
+    if not model["steps"]:
+        os._exit(0)
     solver = sys.modules["openEMS"].openEMS(
         NrTS=model["steps"], EndCriteria=1e-300, CoordSystem=int(model["cylindrical"])
     )

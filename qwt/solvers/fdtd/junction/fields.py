@@ -3,25 +3,25 @@
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
-from qwt.solvers.fdtd.field import FieldMap, read_dump
+from qwt.network.evidence import FieldMap
+from qwt.solvers.fdtd.field import by_driven_port, read_dump
 from qwt.solvers.fdtd.junction.piece import Record
 
 
 def junction_fields(bend: Record, sector: Record, frequency: float) -> dict[str, FieldMap]:
     """`bend` and `sector` cut through an output's axis; `top` has the angle as its second axis."""
-    at = np.array([frequency])
-    inner, outer = bend.waves(at), sector.waves(at)
-    load = outer.outgoing[0, 0] / outer.incident[0, 0]
-    # The bend's run and its time reverse mix to give 1 W in, and the sector's echo at the seam.
-    (a1, a2), (b1, b2) = inner.incident[:, 0], inner.outgoing[:, 0]
-    mix = np.linalg.solve(
-        [[a1, b1.conjugate()], [a2 - load * b2, b2.conjugate() - load * a2.conjugate()]],
-        [np.sqrt(2), 0],
+    inner, outer = (
+        each.waves(np.array([frequency]), each.signals.times[-1]) for each in (bend, sector)
     )
-    drive = (mix[0] * b2 + mix[1] * a2.conjugate()) / outer.incident[0, 0]
+    # The wave that crosses the seam with 1 W in, and the sector's echo of it.
+    through, back = bend.scattering(np.array([frequency]), bend.signals.times[-1])[0, 1]
+    load = outer.outgoing[0, 0] / outer.incident[0, 0]
+    crossing = through / (1 - back * load)
+    drive = np.sqrt(2) * crossing / outer.incident[0, 0]
 
     field, lines = _edges(bend, "bend")
-    core = _section(mix[0] * field + mix[1] * field.conj(), lines, frequency)
+    from_coax, from_seam = by_driven_port(field, inner)
+    core = _section(from_coax + load * crossing * from_seam, lines, frequency)
     field, lines = _edges(sector, "sector")
     section = _section(drive * field, lines, frequency)
     field, lines = _edges(sector, "top")
@@ -34,7 +34,11 @@ def junction_fields(bend: Record, sector: Record, frequency: float) -> dict[str,
     angles = np.concatenate(
         [[0], (lines[1][:-1] + lines[1][1:]) / 2, [np.mean(sector.piece.mesh.lines[1][-2:])]]
     )
-    return {"bend": core, "sector": section, "top": FieldMap(frequency, radii, angles, top)}
+    return {
+        "bend": core,
+        "sector": section,
+        "top": FieldMap(frequency, radii, angles, top[None, None]),
+    }
 
 
 def _edges(record: Record, name: str) -> tuple[Complexes, list[Reals]]:
@@ -60,4 +64,6 @@ def _section(field: Complexes, lines: list[Reals], frequency: float) -> FieldMap
     magnitude = np.hypot(
         np.maximum(radial[:, :-1], radial[:, 1:]), np.maximum(axial[:-1], axial[1:])
     )
-    return FieldMap(frequency, lines[0], lines[2], np.where(magnitude > 0, magnitude, np.nan))
+    return FieldMap(
+        frequency, lines[0], lines[2], np.where(magnitude > 0, magnitude, np.nan)[None, None]
+    )

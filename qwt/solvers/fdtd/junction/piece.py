@@ -12,9 +12,8 @@ from qwt.geometry import coax
 from qwt.geometry.divider import Junction
 from qwt.solvers.fdtd import rings
 from qwt.solvers.fdtd.conformal import CutMesh
-from qwt.solvers.fdtd.decay import Recording
 from qwt.solvers.fdtd.engine import Engine
-from qwt.solvers.fdtd.model import UNIT, Box, Model, Part, Pulse
+from qwt.solvers.fdtd.model import UNIT, Box, Model, Property, Pulse
 from qwt.solvers.fdtd.ports import Waves, scattering
 from qwt.solvers.fdtd.probes import Signals, read_signals
 
@@ -109,12 +108,12 @@ class Piece:
         parts = [
             rings.metal_part(lines, mesh.permittivity),
             *rings.material_parts(lines, mesh.permittivity, mesh.permeability, filling),
-            Part.magnetic_source("source", _drawn(self.source)),
-            *(Part.voltage_probe(name, _drawn(box)) for name, box in self.probes.items()),
+            Property.magnetic_source("source", _drawn(self.source)),
+            *(Property.voltage_probe(name, _drawn(box)) for name, box in self.probes.items()),
         ]
         if field_frequency:
             parts += [
-                Part.field_dump(name, _drawn(box), field_frequency)
+                Property.field_dump(name, _drawn(box), field_frequency)
                 for name, box in self.dumps.items()
             ]
         steps = ceil(duration / mesh.timestep)
@@ -127,38 +126,27 @@ class Piece:
             steps,
         )
 
-    def run(
-        self,
-        engine: Engine,
-        pulse: Pulse,
-        frequencies: Reals,
-        duration: float,
-        field_frequency: float | None = None,
-    ) -> "Record":
-        folder = engine.run(self.model(pulse, duration, field_frequency))
-        return Record(
-            self, read_signals(folder, tuple(self.probes), duration), frequencies, duration, folder
-        )
+    def run(self, engine: Engine, pulse: Pulse, duration: float, shown: float | None) -> "Record":
+        folder = engine.run(self.model(pulse, duration, shown))
+        return Record(self, read_signals(folder, tuple(self.probes), duration), folder)
 
 
 @dataclass(frozen=True, eq=False)
-class Record(Recording):
+class Record:
     piece: Piece
     signals: Signals
-    frequencies: Reals
-    duration: float
     folder: Path
 
-    def waves(self, frequencies: Reals, until: float | None = None) -> Waves:
-        spectra = self.signals.spectra(frequencies, until or self.duration)
+    def waves(self, frequencies: Reals, until: float) -> Waves:
+        spectra = self.signals.spectra(frequencies, until)
         voltages = dict(zip(self.signals.names, spectra, strict=True))
         incident, outgoing = zip(
             *(tap.waves(voltages, frequencies) for tap in self.piece.taps), strict=True
         )
         return Waves(np.array(incident), np.array(outgoing))
 
-    def scattering(self, until: float) -> Complexes:
-        waves = self.waves(self.frequencies, until)
+    def scattering(self, frequencies: Reals, until: float) -> Complexes:
+        waves = self.waves(frequencies, until)
         if self.piece.boundaries[1] != "MUR":
             return scattering([waves])
         # A radial end absorbs poorly. The piece is lossless, so the time reverse is a second run.
