@@ -3,24 +3,43 @@
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
-from qwt.geometry.profile import Profile
+from qwt.geometry.corrugation import Corrugation
+from qwt.geometry.divider import Junction
+from qwt.geometry.profile import Profile, SmoothProfile
 from qwt.network.cascade import cascade
-from qwt.network.solution import Solution, largest
+from qwt.network.solution import Solution
+from qwt.solvers.circuit import junction_circuit
+from qwt.solvers.modematch import periodic
 
 _BATCH_ENTRIES = 20_000_000  # phases held at once
 
 
-def solve(profile: Profile, frequencies: Reals) -> Solution:
-    """The exact ideal-line response; of a smooth profile, that of the non-uniform line."""
-    if not profile.smooth:
-        return Solution(frequencies, scattering(profile, frequencies), profile.port_impedances)
+def solve(profile: Profile, frequencies: Reals, _: object = None) -> Solution:
+    return Solution.of(profile.ports, frequencies, scattering(profile, frequencies))
+
+
+def _solve_smooth(profile: SmoothProfile, frequencies: Reals, _: object) -> Solution:
+    """The exact response of the non-uniform line."""
     count = max(200, int(40 * profile.delay * frequencies[-1]))
     coarse, middle, fine = (
         scattering(profile.resliced(count * factor), frequencies) for factor in (1, 2, 4)
     )
     # Midpoint slices converge as the square of their length.
     rough, best = (4 * middle - coarse) / 3, (4 * fine - middle) / 3
-    return Solution(frequencies, best, profile.port_impedances, largest((best - rough)[:, 0, 0]))
+    return Solution.of(profile.ports, frequencies, best, np.abs(best - rough).max(axis=0))
+
+
+def _solve_cells(corrugation: Corrugation, frequencies: Reals, _: object) -> Solution:
+    """Every cell is a line with its own Bloch wave, and neighbours meet as plain lines do."""
+    waves = {cell: periodic.bloch_line(cell, frequencies) for cell in set(corrugation.cells)}
+    port = np.full(len(frequencies), corrugation.slow.line.impedance)
+    phases, impedances = zip(*(waves[cell] for cell in corrugation.cells), strict=True)
+    s = cascade(np.array([port, *impedances, port]), np.array(phases))
+    return Solution.of(corrugation.ports, frequencies, s)
+
+
+def _solve_junction(junction: Junction, frequencies: Reals, _: object) -> Solution:
+    return Solution.of(junction.ports, frequencies, junction_circuit(junction, frequencies))
 
 
 def scattering(profile: Profile, frequencies: Reals) -> Complexes:
@@ -28,3 +47,11 @@ def scattering(profile: Profile, frequencies: Reals) -> Complexes:
     impedances, turns = profile.column("impedance"), 2 * np.pi * profile.column("delay")[1:-1]
     batches = np.array_split(frequencies, 1 + len(frequencies) * len(turns) // _BATCH_ENTRIES)
     return np.concatenate([cascade(impedances, np.outer(turns, batch)) for batch in batches])
+
+
+METHODS = {
+    Profile: solve,
+    SmoothProfile: _solve_smooth,
+    Corrugation: _solve_cells,
+    Junction: _solve_junction,
+}

@@ -1,7 +1,7 @@
 """Solves blocks in a row, and refines those whose error the row magnifies."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import ceil, log2
 
@@ -22,58 +22,56 @@ class Placed:
     block: Block
     mirrored: bool = False
 
-    def facing(self, solution: Solution) -> Solution:
-        return solution.mirrored() if self.mirrored else solution
+
+def placed(entry: Placed | Solution, solved: Mapping[Block, Solution]) -> Solution:
+    """An entry of a row, as it faces port 1."""
+    if isinstance(entry, Solution):
+        return entry
+    return solved[entry.block].mirrored() if entry.mirrored else solved[entry.block]
 
 
-def as_piece(effort: Effort, share: float) -> Effort:
-    """What a block is asked first. It does not depend on the row, so that designs share it."""
+def as_piece(effort: Effort, accuracy: float) -> Effort:
+    """What a block is asked. It does not depend on the row, so that designs can share the block."""
     allowance = (1 - _RESERVE) * effort.allowance
-    return replace(effort, accuracy=share * effort.accuracy, allowance=allowance, is_piece=True)
+    return replace(effort, accuracy=accuracy, allowance=allowance, is_piece=True)
 
 
 def solve_row(
     row: Sequence[Placed | Solution],
     solve: Callable[[Block, Effort], Solution],
     effort: Effort,
-    share: float,
+    shares: Mapping[Block, float],
 ) -> tuple[Solution, dict[Block, Solution]]:
-    """The whole, and each different block by itself, which is first asked for `share` of the error.
+    """The whole, and each different block by itself, which is first asked for its share of error.
 
     A Solution in the row is known in closed form.
     """
-    blocks = list(dict.fromkeys(each.block for each in row if isinstance(each, Placed)))
-    first, spent = as_piece(effort, share), 0.0
-    asked = dict.fromkeys(blocks, first.accuracy)
+    asked, spent = {block: share * effort.accuracy for block, share in shares.items()}, 0.0
     solved: dict[Block, Solution] = {}
     for _ in range(_ROUNDS):
-        pending = [block for block in blocks if block in asked]
-        for done, block in enumerate(pending):
-            piece = replace(first, accuracy=asked[block])
+        for done, (block, accuracy) in enumerate(asked.items()):
+            piece = as_piece(effort, accuracy)
             if spent > _RESERVE * effort.budget:
                 left = max(effort.budget - spent, 0) / effort.cost_limit
-                piece = replace(piece, allowance=left / (len(pending) - done))
+                piece = replace(piece, allowance=left / (len(asked) - done))
             found = solve(block, piece)
             spent += found.cost
             # With less to spend, a second try may end worse than the first.
             best = min(found, solved.get(block, found), key=lambda each: each.errors.max())
             solved[block] = replace(best, converged=found.converged, warnings=found.warnings)
-        whole, shares = connect(
-            [each.facing(solved[each.block]) if isinstance(each, Placed) else each for each in row]
-        )
-        places = {
-            block: [isinstance(each, Placed) and each.block == block for each in row]
-            for block in blocks
+        whole, parts = connect([placed(each, solved) for each in row])
+        blocks = [each.block if isinstance(each, Placed) else None for each in row]
+        added = {
+            block: effort.counted(parts[[each == block for each in blocks]].sum(axis=0))
+            for block in solved
         }
-        added = {block: effort.counted(shares[places[block]].sum(axis=0)) for block in blocks}
         error = effort.counted(whole.errors)
         if error <= effort.accuracy or spent >= effort.budget:
             break
         if not (asked := _tightened(solved, added, error, effort.accuracy)):
             break
         _log.info("joined: error estimate %.1e, so %d pieces are refined", error, len(asked))
-    pieces = [solved[block] for block in blocks]
-    return _summed_up(whole, pieces, effort, spent), solved
+    return _summed_up(whole, list(solved.values()), effort, spent), solved
 
 
 def _tightened(

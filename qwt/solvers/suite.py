@@ -1,138 +1,122 @@
-"""Runs the solvers that apply to a Part."""
+"""Runs solvers on a whole Part."""
 
 import logging
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from qwt.arrays import Band, Reals
 from qwt.errors import DesignError
-from qwt.kinds.corrugated.keys import Corrugated
-from qwt.kinds.divider.keys import Divider
+from qwt.geometry.part import Block, Part, frequency_grid
+from qwt.network.connect import uniform_line
 from qwt.network.solution import NO_BOUND, Solution
-from qwt.solvers import bloch_lines, divider, fdtd, ideal, modematch
-from qwt.solvers.fdtd.cost import Cost
-from qwt.solvers.fdtd.simulation import Simulation
-from qwt.spec.base import Design
-from qwt.synthesis.kinds import synthesise
-from qwt.synthesis.part import Part
+from qwt.solvers import JUDGE, SOLVERS
+from qwt.solvers.effort import Effort
+from qwt.solvers.row import Placed, as_piece, solve_row
 
-_CORRUGATED_MEMORY = 75e6
+_BLOCK_SHARE = 0.7  # of the accuracy: mostly one block makes nearly all the error
+_ROUGH = 20  # times the accuracy, for what is only shown
 
 _log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Solved:
-    """A part with its solutions, by solver.
-
-    Beside those stand `asked` and `untuned` (the part before compensation, on ideal lines and in
-    full wave), `transition` (one of a corrugated part's
-    two) and `junction` (a divider without its match), where they apply.
-    """
-
-    part: Part
-    solutions: dict[str, Solution]
-    simulation: Simulation
-    log: str = ""  # what openEMS printed
+def serving(part: Part) -> list[str]:
+    """The solvers that can do all of it."""
+    blocks = part.blocks.values()
+    return [name for name, solver in SOLVERS.items() if all(map(solver.method, blocks))]
 
 
-def make_part(design: Design, junction: Simulation | None = None) -> Part:
-    """A divider is tuned only if its simulated `junction` is given."""
-    if isinstance(design, Divider) and junction:
-        return divider.tuned_part(design, junction.solution)
-    return synthesise(design, modematch)
-
-
-def solve_ideal(part: Part) -> Solution:
-    if isinstance(part.design, Divider):
-        return divider.circuit(part)
-    if part.corrugation:
-        return bloch_lines.solve(part.corrugation, part.frequencies)
-    return ideal.solve(part.profile, part.frequencies)
-
-
-def solve_modematch(part: Part, share: float = 0.1) -> Solution:
-    """To this share of the accuracy asked of openEMS, so that it can serve as the check."""
-    if isinstance(part.design, Divider):
+def solve(part: Part, solver: str, effort: Effort) -> Solution:
+    if solver not in (able := serving(part)):
         raise DesignError(
-            "Mode matching needs a body of revolution, which a divider is not. Use openems or"
-            " ideal."
+            f"{SOLVERS[solver].label} cannot solve a part of this shape. Use {' or '.join(able)}."
         )
-    accuracy = max(share, 0.3 * part.profile.smooth) * part.design.accuracy  # slices are costly
-    return modematch.solve(part.profile, part.frequencies, max(accuracy, 1e-5))
+    return _solve(part, [solver], effort)[0]
 
 
-def simulate(part: Part, threads: int = 1, junction: Simulation | None = None) -> Simulation:
-    design = part.design
-    if isinstance(design, Divider):
-        return divider.simulate(part, junction or divider.solve_junction(design, threads), threads)
-    # Not the part's centre, which may follow a passband that a stored simulation does not know.
-    shown = getattr(design, "frequency", None)
-    return fdtd.simulate(
-        part.profile, part.frequencies, design.accuracy, design.cost_limit, threads, shown
+def solve_alone(block: Block, span: Band, effort: Effort) -> Solution:
+    """A block by the judging solver, just as a part that holds it will ask for it first."""
+    frequencies = frequency_grid(span, block.delay)
+    return _solve_block(
+        block, frequencies, [JUDGE], as_piece(effort, _BLOCK_SHARE * effort.accuracy)
     )
 
 
-def preview(part: Part) -> dict[str, Solution]:
-    """What can be known quickly, without openEMS."""
-    if isinstance(part.design, Divider):
-        return {"ideal": solve_ideal(part)}
-    return {"ideal": solve_ideal(part), "modematch": solve_modematch(part, share=2)}
+def preview(part: Part, effort: Effort) -> dict[str, Solution]:
+    """What can be known quickly."""
+    rough = replace(effort, accuracy=_ROUGH * effort.accuracy)
+    return {name: solve(part, name, rough) for name in serving(part) if name != JUDGE}
 
 
-def solve_all(part: Part, threads: int = 1, junction: Simulation | None = None) -> Solved:
-    design = part.design
-    if isinstance(design, Divider):
-        junction = junction or divider.solve_junction(design, threads)
+def solve_all(part: Part, effort: Effort) -> dict[str, Solution]:
+    """By solver. Beside those stand each of several blocks alone, and the part before tuning."""
     # First, because it is the one that may refuse.
-    simulation = simulate(part, threads, junction)
-    solutions = {"ideal": solve_ideal(part), "openems": simulation.solution}
-    if junction:
-        solutions["junction"] = junction.solution
-    else:
-        _log.info("mode matching")
-        solutions["modematch"] = solve_modematch(part)
-        solutions["openems"] = cross_checked(simulation.solution, solutions["modematch"])
+    judged, solutions = _solve(part, [JUDGE], effort)
+    if not judged.converged:
+        estimate = judged.error_estimate
+        how = f"its error estimate is {estimate:.1e}, above the accuracy of {effort.accuracy:.1e}"
+        how = how if estimate < NO_BOUND else "there is no bound on its error"
+        warning = " ".join((f"{SOLVERS[JUDGE].label} has not converged: {how}.", *judged.warnings))
+        judged = replace(judged, warnings=(warning,))
+    for name in (name for name in serving(part) if name != JUDGE):
+        _log.info("%s", SOLVERS[name].label)
+        solutions[name] = solve(part, name, effort)
+        if SOLVERS[name].is_full_wave:
+            judged = cross_checked(judged, solutions[name], SOLVERS[name].label)
     if part.untuned:
-        solutions["asked"] = solve_ideal(replace(part, profile=part.untuned))
-        before = modematch.solve(part.untuned, part.frequencies, min(design.accuracy, 1e-3))
-        solutions["untuned"] = (
-            divider.joined(part, before, junction.solution) if junction else before
-        )
-    if part.corrugation:
-        solutions["transition"] = modematch.solve_transition(
-            part.corrugation, part.frequencies, design.accuracy / 4
-        )
-    return Solved(part, solutions, replace(simulation, solution=solutions["openems"]))
+        solutions["asked"] = solve(part.untuned, "ideal", effort)
+        witnesses = [name for name, each in SOLVERS.items() if each.is_full_wave and name != JUDGE]
+        solutions["untuned"] = _solve(part.untuned, [*witnesses, JUDGE], effort)[0]
+    return solutions | {JUDGE: judged}
 
 
-def cross_checked(own: Solution, other: Solution) -> Solution:
+def _solve(
+    part: Part, solvers: Sequence[str], effort: Effort
+) -> tuple[Solution, dict[str, Solution]]:
+    """The whole, and each of several blocks. Each block gets the first solver that serves it."""
+    frequencies = part.frequencies
+    effort = replace(effort, shown_frequency=part.frequency)
+
+    def solve_block(block: Block, asked: Effort) -> Solution:
+        return _solve_block(block, frequencies, solvers, asked)
+
+    first, *others = part.blocks.values()
+    if not others:
+        return solve_block(first, effort), {}
+    row: list[Placed | Solution] = [Placed(first)]
+    for before, block in zip(part.blocks.values(), others, strict=False):
+        fringes = before.fringe(1) * block.fringe(0) if SOLVERS[solvers[0]].is_full_wave else 0
+        row += [uniform_line(block.ports[0], frequencies, fringes), Placed(block)]
+    whole, solved = solve_row(
+        row, solve_block, effort, dict.fromkeys(part.blocks.values(), _BLOCK_SHARE)
+    )
+    alone = {name: solved[block] for name, block in part.blocks.items()}
+    main = max(alone.values(), key=lambda each: each.cost)
+    evidence = alone[list(alone)[-1]].evidence
+    for name in list(alone)[:-1]:
+        evidence = evidence.including(name, alone[name].evidence)
+    return replace(
+        whole, refinements=main.refinements, cuts=solved[first].cuts, evidence=evidence
+    ), alone
+
+
+def _solve_block(
+    block: Block, frequencies: Reals, solvers: Sequence[str], effort: Effort
+) -> Solution:
+    method = next(filter(None, (SOLVERS[name].method(block) for name in solvers)))
+    return method(block, frequencies, effort)
+
+
+def cross_checked(own: Solution, other: Solution, label: str) -> Solution:
     """Where two solvers' bounds exclude each other, one that holds if either is right."""
-    difference, allowed = np.abs(own.s11 - other.s11), own.errors + other.errors
+    difference, allowed = np.abs(own.s11 - other.s11), own.s11_errors + other.s11_errors
     if not (beyond := difference > allowed).any():
         return own
-    errors = np.where(beyond, np.minimum(difference + other.errors, NO_BOUND), own.errors)
+    errors = own.errors.copy()
+    errors[beyond, 0, 0] = np.minimum(difference + other.s11_errors, NO_BOUND)[beyond]
     warning = (
-        f"openEMS and mode matching differ by {difference[beyond].max():.1e} in S11, more than"
-        f" their error estimates allow ({allowed[beyond].min():.1e}). The error of openEMS was"
-        " widened to cover that."
+        f"{label} differs by {difference[beyond].max():.1e} in S11, more than both error estimates"
+        f" allow ({allowed[beyond].min():.1e}). The error was widened to cover that."
     )
-    return replace(
-        own,
-        error_estimate=float(errors.max()),
-        local_errors=errors,
-        converged=False,
-        warnings=(*own.warnings, warning),
-    )
-
-
-def estimate_cost(design: Design) -> Cost:
-    """Roughly what `solve_all` will take. Tuning moves little, so the untuned part stands in."""
-    if isinstance(design, Corrugated):
-        # Its synthesis is slow, and how long it rings is not known before it runs.
-        return Cost(design.cost_limit / 2, _CORRUGATED_MEMORY)
-    if getattr(design, "compensate", False):
-        design = design.model_copy(update={"compensate": False})
-    part = make_part(design)
-    accuracy = divider.match_accuracy(design) if isinstance(design, Divider) else design.accuracy
-    return fdtd.estimate_cost(part.profile, part.frequencies, accuracy, design.cost_limit)
+    return replace(own, errors=errors, converged=False, warnings=(*own.warnings, warning))

@@ -1,8 +1,8 @@
 """Mode matching: the full-wave solver that shares no numerics with openEMS."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from itertools import islice
 from time import perf_counter
 
 import numpy as np
@@ -10,26 +10,15 @@ import numpy as np
 from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
 from qwt.geometry.corrugation import Corrugation
-from qwt.geometry.profile import Profile
+from qwt.geometry.profile import Profile, SmoothProfile
 from qwt.geometry.steps import find_steps
 from qwt.network.cascade import two_port
-from qwt.network.solution import Refinement, Solution, largest, require_tem_ports
+from qwt.network.solution import Refinement, Solution, largest
+from qwt.solvers.effort import Effort, require_tem_ports
 from qwt.solvers.modematch import periodic
 from qwt.solvers.modematch.chain import scattering
-from qwt.solvers.modematch.periodic import band_edge, bloch
 from qwt.solvers.modematch.sweep import sweep
 
-__all__ = [
-    "at_count",
-    "band_edge",
-    "bloch",
-    "predict",
-    "predict_transition",
-    "solve",
-    "solve_transition",
-]
-
-DEFAULT_ACCURACY = 5e-5
 _FIRST_COUNT = 10
 _MOST_MODES = 640
 _MOST_WORK = 2e9  # segments × modes³: about half a minute for a sweep
@@ -37,10 +26,19 @@ _RESOLVING_MODES = 8  # half waves across a step, from which its convergence is 
 _BATCH_ENTRIES = 2_000_000  # matrix entries held at once
 
 
-def solve(profile: Profile, frequencies: Reals, accuracy: float = DEFAULT_ACCURACY) -> Solution:
+def solve(profile: Profile, frequencies: Reals, accuracy: float = 5e-5) -> Solution:
     """Double the modes, and a smooth wall's slices, until S11 has settled to `accuracy`."""
     require_tem_ports(profile, frequencies[-1])
     return _converge(profile, frequencies, accuracy, at_count)
+
+
+def _check(share: float, profile: Profile, frequencies: Reals, effort: Effort) -> Solution:
+    """To a share of the accuracy asked of the judging solver, so that it can check that."""
+    return solve(profile, frequencies, max(share * effort.accuracy, 1e-5))
+
+
+# Slices are costly.
+METHODS = {Profile: partial(_check, 0.1), SmoothProfile: partial(_check, 0.3)}
 
 
 def solve_transition(corrugation: Corrugation, frequencies: Reals, accuracy: float) -> Solution:
@@ -48,17 +46,11 @@ def solve_transition(corrugation: Corrugation, frequencies: Reals, accuracy: flo
 
     def evaluate(profile: Profile, count: int, at: Reals) -> Complexes:
         s11 = periodic.transition_reflection(
-            corrugation, at, count / float(profile.column("gap").max())
+            corrugation.transition, corrugation.slow, at, count / float(profile.column("gap").max())
         )
         return two_port(s11, 0 * s11, 0 * s11)
 
-    return _converge(corrugation.profile, frequencies, accuracy, evaluate, most_modes=160)
-
-
-def predict_transition(corrugation: Corrugation, frequencies: Reals) -> Complexes:
-    return periodic.transition_reflection(
-        corrugation, frequencies, periodic.mode_density(corrugation.slow)
-    )
+    return _converge(corrugation, frequencies, accuracy, evaluate, most_modes=160)
 
 
 def _converge(
@@ -71,30 +63,31 @@ def _converge(
     tolerance = accuracy / 10
     results: list[Complexes] = []
     steps: list[tuple[str, float]] = []
-    for count, sliced in _discretisations(profile, frequencies[-1]):
-        started = perf_counter()
+    for count, slices in _discretisations(profile, frequencies[-1]):
+        started, sliced = perf_counter(), profile.resliced(slices)
         results.append(
             sweep(partial(evaluate, sliced, count), frequencies, profile.delay, tolerance)
         )
-        slices = f", {len(sliced.body)} slices" if profile.smooth else ""
-        steps.append((f"{count} modes{slices}", perf_counter() - started))
+        is_sliced = sliced is not profile
+        label = f"{count} modes, {slices} slices" if is_sliced else f"{count} modes"
+        steps.append((label, perf_counter() - started))
         if len(results) < 3:
             continue
-        before, last = (largest((results[n] - results[n - 1])[:, 0, 0]) for n in (-2, -1))
+        before, last = (np.abs(results[n] - results[n - 1]).max(axis=0) for n in (-2, -1))
         # The last change bounds the rest if each doubling at least halves the error, which on a
         # smooth wall it barely does. Theory allows no more than a quarter, so less is luck.
-        halves = last <= before / 2 and not profile.smooth
-        estimate = max(last, before / 4) * (1 if halves else 2) + tolerance / 5
-        estimate = min(max(estimate, _unresolved(profile, count, frequencies[-1])), 2.0)
-        next_work = 2**profile.smooth * len(sliced.segments) * (2 * count) ** 3
-        if estimate <= accuracy or next_work > _MOST_WORK or count >= most_modes:
+        margin = 2 if is_sliced else np.where(last <= before / 2, 1, 2)
+        errors = np.maximum(last, before / 4) * margin + tolerance / 5
+        errors = np.maximum(errors, _unresolved(profile, count, frequencies[-1]))
+        next_work = (2 if is_sliced else 1) * len(sliced.segments) * (2 * count) ** 3
+        if errors[0, 0] <= accuracy or next_work > _MOST_WORK or count >= most_modes:
             break
     refinements = tuple(
         Refinement(label, largest((result - results[-1])[:, 0, 0]), seconds)
         for (label, seconds), result in zip(steps, results, strict=True)
     )
-    ports = profile.port_impedances
-    return Solution(frequencies, results[-1], ports, estimate, estimate <= accuracy, refinements)
+    solution = Solution.of(profile.ports, frequencies, results[-1], errors)
+    return replace(solution, converged=bool(errors[0, 0] <= accuracy), refinements=refinements)
 
 
 def _unresolved(profile: Profile, count: int, frequency: float) -> float:
@@ -112,13 +105,14 @@ def _unresolved(profile: Profile, count: int, frequency: float) -> float:
 
 def predict(profile: Profile, frequencies: Reals) -> Complexes:
     """Scattering matrices at one fixed effort, for tuning: good to about 1e-4 on usual parts."""
-    count, sliced = list(islice(_discretisations(profile, frequencies[-1]), 3))[
-        1 if profile.smooth else 2
-    ]
-    if not profile.smooth and profile.body:
+    levels = _discretisations(profile, frequencies[-1])
+    count, sliced = levels[1][0], profile.resliced(levels[1][1])
+    if sliced is profile:
         # A narrow slot or fin needs modes on its own scale.
-        resolving = 4 * profile.column("gap").max() / profile.column("length")[1:-1].min()
-        count = max(count, min(int(resolving), 80))
+        resolving = (
+            4 * profile.column("gap").max() / profile.column("length")[1:-1].min(initial=np.inf)
+        )
+        count = max(levels[2][0], min(int(resolving), 80))
     return sweep(partial(at_count, sliced, count), frequencies, profile.delay, 1e-5)
 
 
@@ -129,23 +123,13 @@ def at_count(profile: Profile, count: int, frequencies: Reals) -> Complexes:
     return np.concatenate([scattering(profile, batch, density) for batch in batches if len(batch)])
 
 
-def _discretisations(profile: Profile, top_frequency: float) -> Iterator[tuple[int, Profile]]:
+def _discretisations(profile: Profile, top_frequency: float) -> list[tuple[int, int]]:
+    """Counts of modes and of a smooth wall's slices, each twice the one before."""
     gaps = profile.column("gap")
-    half_waves = (
-        2 * top_frequency * (gaps * np.sqrt(profile.column("permittivity"))).max() / coax.C0
-    )
-    if profile.smooth:
-        count = max(_FIRST_COUNT // 2, int(4 * half_waves))
-        # Slices too short for the modes to resolve act as the smooth wall, not as a staircase.
-        slices = int(
-            max(
-                np.clip(count * profile.length / gaps.max(), 40, 150),
-                40 * profile.delay * top_frequency,
-            )
-        )
-    else:
-        count, slices = max(_FIRST_COUNT, int(4 * half_waves)), 0
-    count = min(count, _MOST_MODES // 4)
-    while count <= _MOST_MODES:
-        yield count, profile.resliced(slices)
-        count, slices = 2 * count, 2 * slices
+    widest = (gaps * np.sqrt(profile.column("permittivity"))).max()
+    fewest = _FIRST_COUNT // 2 if isinstance(profile, SmoothProfile) else _FIRST_COUNT
+    count = min(max(fewest, int(8 * top_frequency * widest / coax.C0)), _MOST_MODES // 4)
+    # Slices too short for the modes to resolve act as the smooth wall, not as a staircase.
+    resolving = np.clip(count * profile.length / gaps.max(), 40, 150)
+    slices = int(max(resolving, 40 * profile.delay * top_frequency))
+    return [(count << n, slices << n) for n in range(8) if count << n <= _MOST_MODES]

@@ -88,19 +88,19 @@ def _port(port: Segment, ring: Modes, frequencies: Reals) -> tuple[Reals, Reals]
 
 
 @dataclass(frozen=True)
-class Front:
-    """Everything behind an aperture, reduced to what that aperture sees."""
+class Norton:
+    """The Norton equivalent of everything behind an aperture."""
 
     load: Reals  # [frequency, mode, mode]
     drive: Reals  # [frequency, mode]: how a current at port 1 drives the aperture
     x11: Reals  # reactance at port 1 with the aperture shorted
 
-    def through(self, own: Reals, mutual: Reals, entry: Reals, exit_: Reals) -> "Front":
+    def through(self, own: Reals, mutual: Reals, entry: Reals, exit_: Reals) -> "Norton":
         count = mutual.shape[1]
         near, far = entry[:count].T * mutual[:, None, :], exit_[:count]
         sources = np.concatenate([near, self.drive[:, :, None]], axis=2)
         response = sources.mT @ np.linalg.solve(self.load + project(entry, own), sources)
-        return Front(
+        return Norton(
             project(exit_, own) - far.T @ response[:, :count, :count] @ far,
             -response[:, :count, count] @ far,
             self.x11 - response[:, count, count],
@@ -116,27 +116,27 @@ class Front:
         return 2 * z - np.eye(2)
 
 
-def advance(profile: Profile, frequencies: Reals, density: float) -> tuple[Front, Modes]:
+def advance(profile: Profile, frequencies: Reals, density: float) -> tuple[Norton, Modes]:
     """Port 1 and the whole body, as the last aperture sees them, and that aperture's modes."""
     # A narrow aperture gains modes at every refinement too, or its error would go unseen.
     fewest = max(1, round(density * profile.column("gap").max() / 10))
     rings = (ring_modes(*aperture(*pair), density, fewest) for pair in pairwise(profile.segments))
     port, ring = profile.ports[0], next(rings)
     inlet, load = _port(port, ring, frequencies)
-    front = Front(
+    source = Norton(
         load + _SHUNT * np.outer(inlet, inlet),
         np.broadcast_to(inlet, (len(frequencies), len(inlet))),
         np.zeros(len(frequencies)),
     )
     for segment, next_ring in zip(profile.body, rings, strict=True):
         guide, (entry, exit_) = couple(segment, ring, next_ring)
-        front = front.through(*susceptances(segment, guide, frequencies), entry, exit_)
+        source = source.through(*susceptances(segment, guide, frequencies), entry, exit_)
         ring = next_ring
-    return front, ring
+    return source, ring
 
 
 def scattering(profile: Profile, frequencies: Reals, density: float) -> Complexes:
     """S-parameters of the segments as they are, with `density` modes per metre of gap."""
-    front, ring = advance(profile, frequencies, density)
+    source, ring = advance(profile, frequencies, density)
     outlet, load = _port(profile.ports[1], ring, frequencies)
-    return front.closed_by(1j * load + np.outer(outlet, outlet), outlet)
+    return source.closed_by(1j * load + np.outer(outlet, outlet), outlet)

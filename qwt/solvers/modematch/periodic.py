@@ -4,7 +4,7 @@ import numpy as np
 
 from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
-from qwt.geometry.corrugation import Bloch, Cell, Corrugation, row_of
+from qwt.geometry.corrugation import Bloch, Cell, row_of
 from qwt.solvers.modematch.chain import advance, couple, project, ring_modes, susceptances
 from qwt.solvers.modematch.modes import Modes
 
@@ -59,14 +59,15 @@ def band_edge(cell: Cell) -> float:
 
 
 def transition_reflection(
-    corrugation: Corrugation, frequencies: Reals, density: float
+    transition: tuple[Cell, ...], slow: Cell, frequencies: Reals, density: float = 0.0
 ) -> Complexes:
-    """S11 of one transition that leads into an endless slow line."""
-    slow = corrugation.slow
-    front, ring = advance(row_of(slow.line, corrugation.transition), frequencies, density)
+    """S11 of one transition that leads into an endless slow line; by default at a fixed effort."""
+    source, ring = advance(
+        row_of(slow.line, transition), frequencies, density or mode_density(slow)
+    )
     odd, roots, fields = _waves(slow, frequencies, ring)
     admittance = 1j * odd @ (fields * roots[:, None, :]) @ np.linalg.inv(fields)
-    return front.closed_by(admittance, np.zeros(len(ring.cutoffs)))[:, 0, 0]
+    return source.closed_by(admittance, np.zeros(len(ring.cutoffs)))[:, 0, 0]
 
 
 def _waves(cell: Cell, frequencies: Reals, ring: Modes) -> tuple[Reals, Complexes, Complexes]:

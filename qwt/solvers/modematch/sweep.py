@@ -1,4 +1,4 @@
-"""A frequency sweep that solves only where a spline through the solved points is in doubt."""
+"""A frequency sweep that solves only where a spline through the solved points has not settled."""
 
 from collections.abc import Callable
 
@@ -29,16 +29,16 @@ def sweep(
     known: Integers = np.unique(np.rint(spread * (len(frequencies) - 1)).astype(np.intp))
     values = np.zeros((len(frequencies), 2, 2), dtype=complex)
     values[known] = evaluate(frequencies[known])
-    doubted = known
+    unsettled = known
     while True:
         guess: Complexes = make_interp_spline(frequencies[known], values[known], _DEGREE)(
             frequencies
         )
         guess[known] = values[known]
-        beside_doubt = np.isin(known[:-1], doubted) | np.isin(known[1:], doubted)
-        middles = ((known[:-1] + known[1:]) // 2)[beside_doubt & (np.diff(known) > 1)]
+        beside_unsettled = np.isin(known[:-1], unsettled) | np.isin(known[1:], unsettled)
+        middles = ((known[:-1] + known[1:]) // 2)[beside_unsettled & (np.diff(known) > 1)]
         if not len(middles):
             return guess
         values[middles] = evaluate(frequencies[middles])
-        doubted = middles[np.abs(values[middles] - guess[middles]).max(axis=(1, 2)) > tolerance]
+        unsettled = middles[np.abs(values[middles] - guess[middles]).max(axis=(1, 2)) > tolerance]
         known = np.union1d(known, middles)
