@@ -24,7 +24,9 @@ def judge(seed: int) -> tuple[bool, float, float, float]:
     at = np.unique([*(sign.argmax() for sign in signs), *range(0, len(apart), len(apart) // 3)])
     modes = np.clip(4 * int(matched.refinements[-1].label.split()[0]), 640, 1280)
     reference = modematch.at_count(profile, int(modes), frequencies[at])[:, 0, 0]
-    shares = [(abs(each.s11[at] - reference) / each.s11_errors[at]).max() for each in (real, matched)]
+    shares = [
+        (abs(each.s11[at] - reference) / each.s11_errors[at]).max() for each in (real, matched)
+    ]
     # At every frequency, the two must agree within their estimates together.
     shares[0] = max(shares[0], (apart / (real.s11_errors + matched.s11_errors)).max())
     print(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from qwt.geometry.part import frequency_grid
 from qwt.geometry.profile import Profile, Segment
 
 FAMILIES = ("inner", "both", "dielectric", "fin", "low-pass", "close-radii")
@@ -17,6 +18,19 @@ def random_part(seed):
     top = rng.uniform(8e9, 14e9) * 1e-3 / scale
     profile = Profile.between(segments[0], segments[1:-1], segments[-1])
     return family, profile, np.linspace(top * rng.uniform(0.1, 0.5), top, 201)
+
+
+def random_cascade(seed):
+    """Steps in both conductors, fillings, and rows from R/20 to 100 R, up to the TE11 cut-off."""
+    rng = np.random.default_rng(seed)
+    scale = 10 ** rng.uniform(-0.5, 0.7) * 1e-3
+    segments = []
+    for a, b, _, permittivity in _dielectric(rng) + _dielectric(rng)[: rng.integers(3)]:
+        length = b * 10 ** rng.uniform(np.log10(1 / 20), 2)
+        segments.append(Segment(a * scale, b * scale, length * scale, permittivity))
+    profile = Profile.between(segments[0], segments[1:-1], segments[-1])
+    top = rng.uniform(0.05, 1) * profile.te11_cutoff()[0]
+    return profile, frequency_grid((rng.uniform(0.02, 0.5) * top, top), profile.delay)
 
 
 def _inner(rng):

@@ -1,49 +1,106 @@
-"""The openEMS solver: a cylindrical wedge, refined and extrapolated."""
+"""The openEMS solver: each piece is refined and extrapolated, and the pieces are joined."""
 
-from qwt.arrays import Reals
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import zip_longest
+from math import log2
+
+import numpy as np
+
+from qwt.arrays import Band, Reals
+from qwt.geometry.divider import Junction
+from qwt.geometry.part import Block, frequency_grid
 from qwt.geometry.profile import Profile
-from qwt.network.solution import require_tem_ports
-from qwt.solvers.fdtd import cost
-from qwt.solvers.fdtd.convergence import Study
+from qwt.network.evidence import Evidence
+from qwt.network.solution import Refinement, Solution
+from qwt.solvers.effort import Effort, require_tem_ports
+from qwt.solvers.fdtd.convergence import Meshing, Study
+from qwt.solvers.fdtd.cost import Cost, too_costly
+from qwt.solvers.fdtd.cutting import Cutting, cut, simulated, stitched
 from qwt.solvers.fdtd.engine import Engine
-from qwt.solvers.fdtd.runs import Bench, choose_pulse
-from qwt.solvers.fdtd.simulation import Simulation
+from qwt.solvers.fdtd.junction import JunctionMeshing
+from qwt.solvers.fdtd.revolved import Revolved
+from qwt.solvers.row import solve_row
 
-DEFAULT_ACCURACY = 5e-4
+_MESHINGS: dict[type, Callable[..., Meshing]] = {Profile: Revolved, Junction: JunctionMeshing}
+_CHEAP = 0.1  # seconds; what a single step costs
+_LONGEST_MODEL = 300  # wavelengths; a longer part's model is meshed for a lower frequency
 
 
-def simulate(
-    profile: Profile,
-    frequencies: Reals,
-    accuracy: float = DEFAULT_ACCURACY,
-    cost_limit: float = cost.DEFAULT_COST_LIMIT,
-    threads: int = 1,
-    field_frequency: float | None = None,
-) -> Simulation:
-    """Simulate until S11 is within `accuracy`, or `cost_limit` seconds of a core are used."""
+def solve(block: Block, frequencies: Reals, effort: Effort) -> Solution:
+    """Simulate until the error is within the accuracy, or the cost limit is reached."""
+    span, shown = _span(frequencies), effort.shown_frequency
+    if not (shown and frequencies[0] <= shown <= frequencies[-1]):
+        effort = replace(effort, shown_frequency=sum(span) / 2)
+    costs = block_costs(block, frequencies, effort)
+    with Engine(effort.threads) as engine:
+
+        def simulate(piece: Block, asked: Effort) -> Solution:
+            # On frequencies of its own, so that parts of other lengths can share it.
+            own = frequency_grid(span, piece.delay)
+            inputs = repr((piece, span, asked))
+            return effort.memo(
+                inputs, lambda: Study(_meshing(piece, own, asked), engine).solve()
+            ).at(frequencies)
+
+        if isinstance(block, Profile) and (cutting := _cutting(block, frequencies, effort)):
+            shares = {piece: _first_share(cost) for piece, cost in costs.items()}
+            whole, solved = solve_row(cutting.row(frequencies), simulate, effort, shares)
+            drawn = frequencies * min(1, _LONGEST_MODEL / (block.delay * frequencies[-1]))
+            model = Revolved(block, drawn, replace(effort, cost_limit=np.inf)).written(engine)
+            evidence = Evidence({}, {"section": stitched(block, cutting, solved)}, {"model": model})
+            return _with_pieces(replace(whole, evidence=evidence), cutting, list(solved.values()))
+        if effort.is_piece:
+            return simulate(block, effort)
+        return Study(_meshing(block, frequencies, effort), engine).solve()
+
+
+METHODS = dict.fromkeys(_MESHINGS, solve)
+
+
+def block_costs(block: Block, frequencies: Reals, effort: Effort) -> dict[Block, Cost]:
+    """What each different piece will cost at least; a refusal if that passes the limit."""
+    pieces = [block]
+    if isinstance(block, Profile) and (cutting := _cutting(block, frequencies, effort)):
+        pieces = [simulated(piece).block for piece in cutting.pieces]
+    meshings = {piece: _meshing(piece, frequencies, effort) for piece in dict.fromkeys(pieces)}
+    costs = {piece: meshing.least_cost for piece, meshing in meshings.items()}
+    if (seconds := sum(costs.values(), Cost()).seconds) > effort.cost_limit:
+        dearest = max(costs, key=lambda piece: costs[piece].seconds)
+        raise too_costly(seconds, effort.cost_limit, meshings[dearest].advice)
+    return costs
+
+
+def _first_share(cost: Cost) -> float:
+    """Of the accuracy: a 16th for a cheap piece, and up to half, as the root of its cost."""
+    return min(2 ** round(log2(max(cost.seconds / _CHEAP, 1)) / 2) / 16, 0.5)
+
+
+def _meshing(block: Block, frequencies: Reals, effort: Effort) -> Meshing:
+    meshing = next(each for kind, each in _MESHINGS.items() if isinstance(block, kind))
+    return meshing(block, frequencies, effort)
+
+
+def _span(frequencies: Reals) -> Band:
+    starts_at_dc = frequencies[0] < 1.001 * (frequencies[1] - frequencies[0])
+    return 0.0 if starts_at_dc else float(frequencies[0]), float(frequencies[-1])
+
+
+def _cutting(profile: Profile, frequencies: Reals, effort: Effort) -> Cutting | None:
     require_tem_ports(profile, frequencies[-1])
-    pulse = choose_pulse(profile, frequencies)
-    mesh = cost.affordable_mesh(profile, frequencies[-1], pulse, accuracy, cost_limit)
-    if not (field_frequency and frequencies[0] <= field_frequency <= frequencies[-1]):
-        field_frequency = float(frequencies[0] + frequencies[-1]) / 2
-    with Engine(threads) as engine:
-        bench = Bench(engine, profile, frequencies, pulse)
-        study = Study(bench, mesh, accuracy, cost_limit, field_frequency)
-        solution = study.solve()
-        signals = {
-            f"mesh{level.number}_port{port}": record
-            for level in study.levels
-            for port, record in enumerate(level.records, start=1)
-        }
-        xml = (study.levels[-1].folder / "model.xml").read_text()
-        field = study.field_level.field_map(field_frequency)
-        return Simulation(solution, signals, {"section": field}, {"model": xml}, engine.version)
+    return cut(profile, float(frequencies[-1]), effort.accuracy) if effort.cut else None
 
 
-def estimate_cost(
-    profile: Profile, frequencies: Reals, accuracy: float, cost_limit: float
-) -> cost.Cost:
-    """What the first three meshes will take, without running openEMS."""
-    pulse = choose_pulse(profile, frequencies)
-    mesh = cost.affordable_mesh(profile, frequencies[-1], pulse, accuracy, cost_limit)
-    return cost.least_cost(mesh, cost.first_duration(mesh, pulse))
+def _with_pieces(whole: Solution, cutting: Cutting, pieces: list[Solution]) -> Solution:
+    """Its refinements are the pieces' first meshes as one, then their second, and so on."""
+    evidence, refinements = whole.evidence, []
+    for number, piece in enumerate(pieces, start=1):
+        evidence = evidence.including(f"piece{number}", piece.evidence)
+    for number, step in enumerate(zip_longest(*(piece.refinements for piece in pieces)), start=1):
+        distances, times = zip(
+            *((each.distance, each.seconds) for each in step if each), strict=True
+        )
+        label = f"Mesh {number}, for {len(times)} of {len(pieces)} different pieces"
+        refinements.append(Refinement(label, max(distances), sum(times)))
+    cuts = tuple((start, stop) for start, stop in cutting.planes.tolist() if stop > start)
+    return replace(whole, refinements=tuple(refinements), cuts=cuts, evidence=evidence)

@@ -1,5 +1,6 @@
 """Cuts a profile along its uniform stretches, and puts the pieces' fields together again."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import groupby
 
@@ -7,8 +8,12 @@ import numpy as np
 
 from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
+from qwt.geometry.part import Block
 from qwt.geometry.profile import STRONGEST_FRINGE, Profile, Segment
+from qwt.network.connect import incident_waves, uniform_line
 from qwt.network.evidence import FieldMap
+from qwt.network.solution import Solution
+from qwt.solvers.row import Placed, placed
 
 _NEGLECTED_SHARE = 2e-3  # of the accuracy for each cut, which a resonance may yet magnify
 _SAFE_CUTOFF = 0.8  # of a stretch's TM01 cut-off, up to which it may serve as a port
@@ -17,84 +22,100 @@ _DISPLAY_CELLS = (60, 500)  # across and along, beside those that follow the wal
 
 
 @dataclass(frozen=True)
-class Stretch:
-    """A uniform line that is put in in closed form."""
+class Cutting:
+    """Uniform stretches, with a piece between each two. The first and last are port line."""
 
-    line: Segment
-    fringes: float  # the product of the TM01 fields at its two ends, each relative to TEM
+    stretches: list[Segment]
+    pieces: list[Profile]
+
+    @property
+    def planes(self) -> Reals:
+        """Where each stretch starts and stops."""
+        lengths = [
+            [0.0, *(piece.length for piece in self.pieces)],
+            [line.length for line in self.stretches],
+        ]
+        return np.cumsum(np.transpose(lengths)).reshape(-1, 2)
+
+    def row(self, frequencies: Reals) -> list[Placed | Solution]:
+        row: list[Placed | Solution] = [uniform_line(self.stretches[0], frequencies, 0)]
+        for number, (piece, line) in enumerate(
+            zip(self.pieces, self.stretches[1:], strict=True), 1
+        ):
+            fringes = STRONGEST_FRINGE**2 if number < len(self.pieces) else 0
+            row += [simulated(piece), uniform_line(line, frequencies, fringes)]
+        return row
 
 
-def cut(profile: Profile, top_frequency: float, accuracy: float) -> list[Stretch | Profile]:
-    """Stretches, with a piece between each two. The port lines are the first and the last.
+def simulated(piece: Profile) -> Placed:
+    """Of a piece and its mirror image, always the same one."""
+    mirrored = piece.segments[::-1] < piece.segments
+    return Placed(piece.mirrored() if mirrored else piece, mirrored)
 
-    It is empty where there is nothing to cut.
-    """
+
+def cut(profile: Profile, top_frequency: float, accuracy: float) -> Cutting | None:
+    """Wherever the steps' fields die away along a uniform stretch; None if they do nowhere."""
+
+    def is_long(line: Segment) -> bool:
+        neglected = STRONGEST_FRINGE**2 * float(line.tm01_coupling(top_frequency))
+        is_tem = top_frequency < _SAFE_CUTOFF * line.tm01_cutoff
+        return is_tem and neglected <= _NEGLECTED_SHARE * accuracy
+
     if len(profile.jumps) < len(profile.planes):  # a curved wall has no uniform stretch
-        return []
+        return None
     first, *body = (
         replace(line, length=sum(segment.length for segment in equal))
         for line, equal in groupby(profile.segments, key=lambda segment: segment.line)
     )
     *body, last = body or [first.line]
-    fringes = STRONGEST_FRINGE**2
-    row: list[Stretch | Profile] = [Stretch(first, 0.0)]
-    before, gathered = first, list[Segment]()
-    for segment in body:
-        is_tem = top_frequency < _SAFE_CUTOFF * segment.tm01_cutoff
-        if is_tem and fringes * segment.tm01_coupling(top_frequency) <= _NEGLECTED_SHARE * accuracy:
-            row += [Profile.between(before, gathered, segment), Stretch(segment, fringes)]
-            before, gathered = segment, []
+    stretches, pieces, gathered = [first], [], list[Segment]()
+    for segment in (*body, last):
+        if segment is last or is_long(segment):
+            pieces.append(Profile.between(stretches[-1], gathered, segment))
+            stretches.append(segment)
+            gathered = []
         else:
             gathered.append(segment)
-    if (len(row) == 1 and not (first.length or last.length)) or len(row) > 2 * _MOST_PIECES:
-        return []
-    return [*row, Profile.between(before, gathered, last), Stretch(last, 0.0)]
+    is_worthwhile = any(line.length and is_long(line) for line in stretches)
+    return Cutting(stretches, pieces) if is_worthwhile and len(pieces) <= _MOST_PIECES else None
 
 
-def stitched(
-    profile: Profile,
-    row: list[Stretch | Profile],
-    waves: Complexes,
-    fields: dict[Profile, FieldMap],
-) -> FieldMap:
-    """The whole part's field. `waves` are those that meet each of `row` at its two ports."""
-    frequency = next(iter(fields.values())).frequency
+def stitched(profile: Profile, cutting: Cutting, solved: Mapping[Block, Solution]) -> FieldMap:
+    """The whole part's field: TEM waves along the stretches, under the pieces' own fields."""
+    frequency = next(iter(solved.values())).evidence.fields["section"].frequency
+    there = {block: solution.at(np.array([frequency])) for block, solution in solved.items()}
+    row = [placed(each, there) for each in cutting.row(np.array([frequency]))]
+    waves, planes = incident_waves(row)[1][:, 0, :, 0], cutting.planes
+
     walls = np.unique([profile.column("inner_radius"), profile.column("outer_radius")])
+    across, along = _DISPLAY_CELLS
     radial = np.union1d(
-        walls[:: 1 + len(walls) // 100], np.linspace(walls[0], walls[-1], _DISPLAY_CELLS[0])
+        walls[:: 1 + len(walls) // across], np.linspace(walls[0], walls[-1], across)
     )
     margin = max(port.gap for port in profile.ports)
-    axial = np.union1d(
-        profile.planes, np.linspace(-margin, profile.length + margin, _DISPLAY_CELLS[1])
-    )
+    axial = np.union1d(profile.planes, np.linspace(-margin, profile.length + margin, along))
     r, z = (radial[:-1] + radial[1:]) / 2, (axial[:-1] + axial[1:]) / 2
     size = np.full((len(r), len(z)), np.nan)
-    lengths = [each.length if isinstance(each, Profile) else each.line.length for each in row]
-    planes = np.cumsum([0, *lengths])
-    reaches = np.concatenate([[-np.inf], planes[1:-1], [np.inf]])
-    for number, each in enumerate(row):
-        if isinstance(each, Stretch):
-            here = (z >= reaches[number]) & (z < reaches[number + 1])
-            size[:, here] = _tem_field(
-                each.line, frequency, waves[number], r, z[here] - planes[number]
-            )
-    for number, each in enumerate(row):
-        if isinstance(each, Profile):
-            field = fields[each]
-            own = np.linalg.norm(np.tensordot(waves[number], field.phasors, axes=1), axis=0)
-            local = z - planes[number]
-            # A piece's port lines may be longer than the stretches beside it.
-            low = max(field.axial[0], reaches[number - 1] - planes[number])
-            high = min(field.axial[-1], reaches[number + 2] - planes[number])
-            here, across = (
-                (local > low) & (local < high),
-                (r > field.radial[0]) & (r < field.radial[-1]),
-            )
-            cells = (
-                np.searchsorted(field.radial, r[across]) - 1,
-                np.searchsorted(field.axial, local[here]) - 1,
-            )
-            size[np.ix_(across, here)] = own[np.ix_(*cells)]
+    nearest = np.searchsorted(planes[1:, 0], z)
+    for number, line in enumerate(cutting.stretches):
+        here = nearest == number
+        size[:, here] = _tem_field(
+            line, frequency, waves[2 * number], r, z[here] - planes[number, 0]
+        )
+    for number, piece in enumerate(cutting.pieces):
+        twin, drive, local = simulated(piece), waves[2 * number + 1], z - planes[number, 1]
+        if twin.mirrored:
+            drive, local = drive[::-1], piece.length - local
+        field = solved[twin.block].evidence.fields["section"]
+        own = np.pad(
+            np.linalg.norm(np.tensordot(drive, field.phasors, 1), axis=0), 1, constant_values=np.nan
+        )
+        # Its port lines may be longer than the stretches beside it; the next piece covers its own.
+        is_beside = (nearest == number) | (nearest == number + 1)
+        here = is_beside & (local > field.axial[0]) & (local < field.axial[-1])
+        size[:, here] = own[
+            np.ix_(np.searchsorted(field.radial, r), np.searchsorted(field.axial, local[here]))
+        ]
     return FieldMap(frequency, radial, axial, size[None, None])
 
 
