@@ -4,14 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qwt.arrays import Complexes, Reals
-from qwt.network.solution import NO_BOUND
-
-Band = tuple[float, float]
+from qwt.arrays import Band, Reals
+from qwt.network.solution import Solution
 
 _SUBDIVISION = 16
-_DEGREE = 7
-_UNRESOLVED = 0.05  # a sample that its neighbours foretell no better hides a feature between them
 TOUCH = 1e-4  # a ripple within this share of a level (0.001 dB) does not break it
 _NOISE = 1e-10
 
@@ -65,36 +61,21 @@ class Reading:
         return band is not None and (band[0] <= self.span[0] or band[1] >= self.span[1])
 
 
+@dataclass(frozen=True, eq=False)
 class Response:
     """|S11| and its error, between the samples too."""
 
-    def __init__(self, frequencies: Reals, size: Reals, errors: Reals) -> None:
-        self.frequencies, self.size, self.errors = frequencies, size, errors
+    frequencies: Reals
+    size: Reals
+    errors: Reals
 
     @classmethod
-    def splined(cls, frequencies: Reals, s11: Complexes, errors: Reals, start: float) -> "Response":
-        """The complex value is smooth where its size is not, so that is what is interpolated.
-
-        A span that starts at 0 Hz has no sample there, but S11 at −f is the conjugate of that at f.
-        """
-        from scipy.interpolate import make_interp_spline
-
-        nodes = frequencies if start else np.append(0, frequencies)
-        if not start:
-            frequencies, s11, errors = (
-                np.append(-frequencies[::-1], frequencies),
-                np.append(s11[::-1].conj(), s11),
-                np.append(errors[::-1], errors),
-            )
+    def of(cls, solution: Solution, span: Band) -> "Response":
+        """The complex value is smooth where its size is not, so that is what is interpolated."""
+        nodes = solution.frequencies if span[0] else np.append(0, solution.frequencies)
         places = np.arange(_SUBDIVISION * (len(nodes) - 1) + 1) / _SUBDIVISION
-        fine = np.interp(places, np.arange(len(nodes)), nodes)
-        size = np.minimum(np.abs(make_interp_spline(frequencies, s11, _DEGREE)(fine)), 1)
-        # Half the samples, tested on the other half. With all of them the error is far smaller.
-        halved = make_interp_spline(frequencies[::2], s11[::2], _DEGREE)(frequencies[1:-1:2])
-        misses = np.interp(fine, frequencies[1:-1:2], np.abs(halved - s11[1:-1:2]))
-        between = np.where(misses > _UNRESOLVED, NO_BOUND, misses / 4)
-        between[::_SUBDIVISION] = 0
-        return cls(fine, size, np.minimum(np.interp(fine, frequencies, errors) + between, NO_BOUND))
+        fine = solution.at(np.interp(places, np.arange(len(nodes)), nodes))
+        return cls(fine.frequencies, np.minimum(np.abs(fine.s11), 1), fine.s11_errors)
 
     def covers(self, band: Band) -> bool:
         """To within rounding."""

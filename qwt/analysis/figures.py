@@ -3,18 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from qwt.analysis.bandwidth import (
-    TOUCH,
-    Band,
-    Reading,
-    Response,
-    Ripple,
-    amplitude,
-    decibels,
-    width,
-)
-from qwt.network.solution import Solution
-from qwt.spec.base import Design
+from qwt.analysis.bandwidth import TOUCH, Reading, Response, Ripple, amplitude, decibels, width
+from qwt.analysis.criteria import Criteria, Requirement
 
 PASS, FAIL, TOO_CLOSE = "pass", "fail", "too close to call"
 
@@ -62,10 +52,8 @@ class Figures:
         }
 
 
-def read_figures(
-    response: Response, threshold_db: float, passband: Band | None, error: float = 0.0
-) -> Figures:
-    level = amplitude(threshold_db)
+def read_figures(response: Response, criteria: Criteria, error: float = 0.0) -> Figures:
+    level, required = amplitude(criteria.threshold), criteria.requirement
     reading = response.read(level)
     extremes = [extreme.read(level) for extreme in response.extremes()]
     return Figures(
@@ -74,22 +62,14 @@ def read_figures(
         error,
         max(abs(width(other.edges) - width(reading.edges)) for other in extremes),
         max(abs(width(other.unbroken_edges) - width(reading.unbroken_edges)) for other in extremes),
-        response.worst(passband) if passband and response.covers(passband) else None,
+        response.worst(required.band) if required and response.covers(required.band) else None,
     )
 
 
-def figures_of(solution: Solution, design: Design) -> Figures:
-    start = design.span[0] if design.span else solution.frequencies[0]
-    response = Response.splined(solution.frequencies, solution.s11, solution.errors, start)
-    return read_figures(response, design.threshold, design.passband, solution.error_estimate)
-
-
-def verdict(figures: Figures, design: Design) -> str | None:
-    """Whether the requirement is met, allowing for the error; None without a passband."""
-    if design.passband is None:
-        return None
-    best, worst = (extreme.worst(design.passband).size for extreme in figures.response.extremes())
-    limit = design._reflection_limit * (1 + TOUCH)
+def verdict(figures: Figures, requirement: Requirement) -> str:
+    """Whether it is met, allowing for the error."""
+    best, worst = (extreme.worst(requirement.band).size for extreme in figures.response.extremes())
+    limit = requirement.limit * (1 + TOUCH)
     if best > limit:
         return FAIL
     return PASS if worst <= limit else TOO_CLOSE

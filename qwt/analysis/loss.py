@@ -39,10 +39,8 @@ def _waves(profile: Profile, frequencies: Reals) -> tuple[Complexes, Complexes, 
     voltage = np.full(len(frequencies), np.sqrt(impedances[-1]), dtype=complex)
     current = voltage / impedances[-1]
     for n in reversed(range(len(impedances))):
-        forward[n], backward[n] = (
-            (voltage + current * impedances[n]) / 2,
-            (voltage - current * impedances[n]) / 2,
-        )
+        forward[n] = (voltage + current * impedances[n]) / 2
+        backward[n] = voltage - forward[n]
         ahead, back = forward[n] * np.exp(1j * phases[n]), backward[n] * np.exp(-1j * phases[n])
         voltage, current = ahead + back, (ahead - back) / impedances[n]
     return forward, backward, phases

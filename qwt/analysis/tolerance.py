@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaincinv
 
-from qwt.analysis.bandwidth import Band
-from qwt.arrays import Complexes, Integers, Reals
+from qwt.arrays import Band, Complexes, Integers, Reals
 from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.profile import Profile, Segment
@@ -60,7 +59,7 @@ def dimensions(profile: Profile) -> list[Dimension]:
     return found
 
 
-class Workshop:
+class Perturbed:
     """Parts made from one profile, with each dimension off by a given amount."""
 
     def __init__(self, profile: Profile, frequencies: Reals) -> None:
@@ -140,25 +139,25 @@ def estimate_yield(
         np.concatenate([judged, shown[(shown < judged[0] * 0.999) | (shown > judged[-1] * 1.001)]])
     )
     inside = np.flatnonzero((frequencies >= judged[0]) & (frequencies <= judged[-1]))
-    workshop = Workshop(profile, frequencies)
-    if tolerance > workshop.largest_tolerance():
+    perturbed = Perturbed(profile, frequencies)
+    if tolerance > perturbed.largest_tolerance():
         raise DesignError(
             f"tolerance is {tolerance * 1e3:g} mm, enough to close a gap or remove a section, so no"
-            f" yield is given. Keep it below {workshop.largest_tolerance() * 1e3:.3g} mm."
+            f" yield is given. Keep it below {perturbed.largest_tolerance() * 1e3:.3g} mm."
         )
-    workshop.fit(max(tolerance, 1e-3 * workshop.largest_tolerance()))
+    perturbed.fit(max(tolerance, 1e-3 * perturbed.largest_tolerance()))
 
-    draws = workshop.draw(SAMPLES)
-    responses = workshop.model(tolerance * draws)
-    checked = workshop.direct(tolerance * draws[:_CHECKED_SAMPLES])
+    draws = perturbed.draw(SAMPLES)
+    responses = perturbed.model(tolerance * draws)
+    checked = perturbed.direct(tolerance * draws[:_CHECKED_SAMPLES])
     miss = float(np.abs(checked - responses[:_CHECKED_SAMPLES])[:, inside].max())
     trusted = miss <= _MODEL_ERROR_SHARE * limit
-    sizes = np.abs(responses if trusted else workshop.direct(tolerance * draws[:_DIRECT_SAMPLES]))
+    sizes = np.abs(responses if trusted else perturbed.direct(tolerance * draws[:_DIRECT_SAMPLES]))
     passed = int((sizes[:, inside].max(axis=1) <= limit).sum())
 
-    singles = workshop.model(tolerance * np.eye(draws.shape[1] + 1, draws.shape[1], -1), inside)
+    singles = perturbed.model(tolerance * np.eye(draws.shape[1] + 1, draws.shape[1], -1), inside)
     effects = zip(
-        (each.name for each in workshop.dimensions),
+        (each.name for each in perturbed.dimensions),
         np.abs(singles[1:] - singles[0]).max(axis=1).tolist(),
         strict=True,
     )
@@ -172,7 +171,7 @@ def estimate_yield(
         frequencies,
         np.quantile(sizes, [0, 0.05, 0.95, 1], axis=0),
         sorted(effects, key=lambda effect: -effect[1]),
-        _tolerance_for_target(workshop, draws, inside, limit),
+        _tolerance_for_target(perturbed, draws, inside, limit),
     )
 
 
@@ -183,17 +182,17 @@ def confidence_interval(passed: int, count: int) -> tuple[float, float]:
 
 
 def _tolerance_for_target(
-    workshop: Workshop, draws: Reals, inside: Integers, limit: float
+    perturbed: Perturbed, draws: Reals, inside: Integers, limit: float
 ) -> float | None:
     from scipy.optimize import brentq
 
     def excess(tolerance: float) -> float:
-        worst = np.abs(workshop.model(tolerance * draws, inside)).max(axis=1)
+        worst = np.abs(perturbed.model(tolerance * draws, inside)).max(axis=1)
         return float(np.quantile(worst, TARGET_YIELD)) - limit
 
-    if np.abs(workshop.model(0 * draws[:1], inside)).max() >= limit:
+    if np.abs(perturbed.model(0 * draws[:1], inside)).max() >= limit:
         return None
-    largest = workshop.largest_tolerance()
+    largest = perturbed.largest_tolerance()
     return (
         largest
         if excess(largest) <= 0
