@@ -1,17 +1,19 @@
 """Deterministic minimax tuning of a costly response, steered by a cheap model of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
-from qwt.spec.base import Design
 
 _ROUNDS = 10
 _SETTLED = 1e-3  # of the goal: a smaller promised gain ends the tuning
 _ENOUGH = 0.1  # of the goal: below this, a smaller change is worth more than a lower peak
 _RELUCTANCE = 0.02  # cost of moving, which picks the nearest of equally good parts
+
+_Attempt = TypeVar("_Attempt")
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,22 +22,30 @@ class Tuned:
     worst: float  # largest |S11| by the costly response
 
 
-def tuning_goal(design: Design) -> float:
+def tuning_goal(limit: float, accuracy: float) -> float:
     """The |S11| to reach, with room for the error of the verification that follows."""
-    limit = design._reflection_limit
-    return limit - min(design.accuracy, 0.1 * limit)
+    return limit - min(accuracy, 0.1 * limit)
 
 
-def shortfall(design: Design, worst: float, more: str) -> tuple[str, ...]:
+def first_or_best(
+    attempts: Iterable[tuple[float, _Attempt]], goal: float
+) -> tuple[float, _Attempt]:
+    """Of attempts with their largest |S11|: the first to reach the goal, or else the nearest."""
+    tried = []
+    for attempt in attempts:
+        tried.append(attempt)
+        if attempt[0] <= goal:
+            break
+    return min(tried, key=lambda attempt: attempt[0])
+
+
+def shortfall(worst: float, limit: float, more: str) -> tuple[str, ...]:
     """A warning if the tuned part still misses the requirement."""
-    if worst <= design._reflection_limit:
-        return ()
-    return (
-        (
-            f"Tuning reached {-20 * np.log10(worst):.1f} dB over the passband and no more. Lower "
-            f"return_loss to that, narrow passband, or allow more {more}."
-        ),
+    warning = (
+        f"Tuning reached {-20 * np.log10(worst):.1f} dB over the passband and no more. Lower "
+        f"return_loss to that, narrow passband, or allow more {more}."
     )
+    return (warning,) if worst > limit else ()
 
 
 def tuning_frequencies(band: tuple[float, float], ripples: float) -> Reals:
@@ -63,8 +73,12 @@ def tune(
     best = np.zeros(len(low)) if start is None else start
     actual = response(best)
     trust = 1.0  # share of the bounds that one step may cross
+
+    def corrected(changes: Reals) -> Complexes:
+        return model(changes) + offset
+
     for _ in range(rounds):
-        corrected = _shifted(model, actual - model(best[None])[0])
+        offset = actual - model(best[None])[0]
         reach = trust * (high - low)
         region = np.maximum(best - reach, low), np.minimum(best + reach, high)
         trial = optimise(corrected, best, region, goal)
@@ -77,12 +91,6 @@ def tune(
         else:
             trust = np.abs((trial - best) / (high - low)).max() / 3
     return Tuned(best, float(np.abs(actual).max()))
-
-
-def _shifted(
-    model: Callable[[Reals], Complexes], offset: Complexes
-) -> Callable[[Reals], Complexes]:
-    return lambda changes: model(changes) + offset
 
 
 def optimise(
