@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from qwt.kinds import KEYS
 from qwt.spec.base import Design, Keys, Materials
-from qwt.spec.kinds import KINDS
 from qwt.spec.schema import group_schema
 from qwt.spec.validation import nested_group
 
@@ -40,9 +40,9 @@ print("[Design files](design-files.md) explains units and `vary`.")
 _print_table(
     "All kinds", "`kind` names one of the sections below, and is `transformer` by default.", common
 )
-materials = list(_rows(Materials))
+materials = [row for row in _rows(Materials) if row not in common]
 _print_table("Loss", "For the kinds `transformer`, `taper` and `profile`.", materials)
-for kind, model in KINDS.items():
+for kind, model in KEYS.items():
     _print_table(
         kind,
         " ".join(str(model.__doc__).split()),

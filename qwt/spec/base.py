@@ -1,22 +1,26 @@
 """What all kinds of design share."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from qwt import units
+from qwt.analysis.criteria import Criteria, Losses, Requirement
+from qwt.solvers.effort import Effort
 from qwt.spec.fields import (
     Accuracy,
     Band,
     CostLimit,
     Files,
     ReturnLoss,
+    Switch,
     Threshold,
     choice,
     quantity,
 )
+from qwt.tuning.minimax import tuning_goal
 
 # Conductivity in S/m at 20 °C: the usual handbook values.
 METALS = {
@@ -29,7 +33,13 @@ METALS = {
     "stainless-steel": 1.1e6,
 }
 
-Conflicts = Iterator[tuple[str, str]]  # the key to point at, and the whole message
+
+class Conflict(NamedTuple):
+    key: str  # whose line to point at
+    message: str
+
+
+Conflicts = Iterator[Conflict]
 
 
 @dataclass(frozen=True)
@@ -72,7 +82,7 @@ class Keys(BaseModel):
                 f"inner_radius is {units.LENGTH.spell(inner)}, which leaves no gap inside an "
                 f"outer_radius of {units.LENGTH.spell(outer)}. Make it smaller."
             )
-            yield "inner_radius", message
+            yield Conflict("inner_radius", message)
 
 
 class Design(Keys):
@@ -94,23 +104,49 @@ class Design(Keys):
     )
     accuracy: Accuracy = accuracy_field(5e-4)
     cost_limit: CostLimit = cost_limit_field(600.0)
+    cut: Switch = Field(
+        True, description="Simulate the part in pieces, with its uniform stretches in closed form."
+    )
     compare: Files = Field((), description="Touchstone files to lay over the results.")
 
     @classmethod
     def _conflicts(cls, given: Given) -> Conflicts:
         yield from super()._conflicts(given)
         if "passband" in given and "return_loss" not in given:
-            yield "passband", 'passband needs a level to be judged by. Add "return_loss: 30 dB".'
+            yield Conflict(
+                "passband", 'passband needs a level to be judged by. Add "return_loss: 30 dB".'
+            )
         span, band = given["span"], given["passband"]
         if span and band and not (span[0] <= band[0] and band[1] <= span[1]):
-            yield "passband", "passband reaches outside span. Widen span, or leave it out."
+            yield Conflict(
+                "passband", "passband reaches outside span. Widen span, or leave it out."
+            )
         if "metal" in given and "conductivity" in given:
-            yield "conductivity", "metal and conductivity say the same thing. Keep one."
+            yield Conflict("conductivity", "metal and conductivity say the same thing. Keep one.")
 
     @property
     def _reflection_limit(self) -> float:
         """The largest |S11| that `return_loss` allows; 1 without it."""
         return float(10 ** (-(self.return_loss or 0) / 20))
+
+    @property
+    def _tuning_goal(self) -> float:
+        return tuning_goal(self._reflection_limit, self.accuracy)
+
+    def _with(self, **values: object) -> Self:
+        return self.model_copy(update=values)
+
+    def _effort(self) -> Effort:
+        return Effort(self.accuracy, self.cost_limit, self.cut)
+
+    def _criteria(self) -> Criteria:
+        band, level = self.passband, self.return_loss
+        required = Requirement(band, level) if band and level else None
+        return Criteria(self.threshold, required, compare=self.compare)
+
+    def _draft(self) -> Self | None:
+        """A design of about the same cost that is quick to synthesise, if there is one."""
+        return self
 
     def _unused_by_solvers(self) -> frozenset[str]:
         """The keys whose values change neither the part nor its simulation."""
@@ -124,7 +160,7 @@ class Design(Keys):
         return self._REPORTING | unused | (set() if sets_ripple else {"return_loss"})
 
 
-class Materials(Keys):
+class Materials(Design):
     """Keys for the loss estimate; the full-wave runs stay lossless."""
 
     metal: Annotated[str, choice(*METALS)] | None = Field(
@@ -136,3 +172,27 @@ class Materials(Keys):
     loss_tangent: Annotated[float, quantity(units.NUMBER, "0", "0.1")] = Field(
         0.0, description="Of every dielectric with a permittivity above 1, for the loss estimate."
     )
+
+    def _criteria(self) -> Criteria:
+        metal = self.metal or "copper"
+        name = "a metal" if self.conductivity else metal.replace("-", " ")
+        losses = Losses(name, self.conductivity or METALS[metal], self.loss_tangent)
+        return replace(super()._criteria(), losses=losses)
+
+
+class Tunable(Design):
+    """A design that may be tuned in full wave."""
+
+    compensate: Switch = Field(
+        False, description="Tune the dimensions so that the real part meets the requirement."
+    )
+
+    def _criteria(self) -> Criteria:
+        remedy = "" if self.compensate else 'Add "compensate: true" to tune it in full wave.'
+        return replace(super()._criteria(), remedy=remedy)
+
+    def _draft(self) -> Self:
+        return self._with(compensate=False)
+
+
+Kinds = Mapping[str, type[Design]]  # by name; a file that names none is of the first

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, GetCoreSchemaHandler, PlainSerializer, WithJsonSchema
+from pydantic import BeforeValidator, Field, GetCoreSchemaHandler, PlainSerializer, WithJsonSchema
 from pydantic_core import CoreSchema
 
 from qwt import units
@@ -166,4 +166,9 @@ Band = Annotated[
 Files = Annotated[
     tuple[str, ...],
     Typed(_read_files, list, {"type": ["array", "string"], "items": _TEXT, "title": "file names"}),
+]
+Method = Annotated[str, choice("exact", "small-reflection")]
+Tolerance = Annotated[
+    Annotated[float, quantity(units.LENGTH, "0 mm", "10 mm")] | None,
+    Field(description="Machining tolerance, ± this length, for the yield."),
 ]

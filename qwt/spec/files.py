@@ -9,7 +9,7 @@ import yaml
 
 from qwt.errors import DesignError
 from qwt.spec import document, limits, vary
-from qwt.spec.base import Design
+from qwt.spec.base import Design, Kinds
 from qwt.spec.document import Node, Problem, UnreadableError
 from qwt.spec.validation import validate
 from qwt.text import plain, read_text
@@ -28,10 +28,10 @@ class Entry:
     varied: dict[str, Any] = field(default_factory=dict)  # key -> its text, for this combination
 
 
-def read_entries(path: Path) -> list[Entry]:
+def read_entries(path: Path, kinds: Kinds) -> list[Entry]:
     """The file's design, or one for each combination of `vary`. Mistakes are not raised."""
     try:
-        return text_entries(read_text(path, limits.FILE_BYTES), path)
+        return text_entries(read_text(path, limits.FILE_BYTES), path, kinds)
     except DesignError as error:
         return [Entry(path.stem, path, None, str(error))]
 
@@ -46,35 +46,30 @@ def count_designs(path: Path) -> int:
         return 1
 
 
-def text_entries(text: str, path: Path) -> list[Entry]:
+def text_entries(text: str, path: Path, kinds: Kinds) -> list[Entry]:
     problems: list[Problem] = []
     try:
-        return _entries(document.parse(plain(text), problems), path, problems)
+        return _entries(document.parse(plain(text), problems), path, problems, kinds)
     except UnreadableError as error:
         return [Entry(path.stem, path, None, _report(path, [*problems, error.problem]))]
 
 
-def load_design(path: Path) -> Design:
-    """The one design of a file."""
-    entries = read_entries(path)
-    if len(entries) > 1:
+def load_designs(path: Path, kinds: Kinds, only_one: bool = False) -> dict[str, Design]:
+    """Every design of a file, by name."""
+    entries = read_entries(path, kinds)
+    if only_one and len(entries) > 1:
         raise DesignError(
             f"{path}: vary makes {len(entries)} designs of this file. Remove vary, or use qwt run."
         )
-    return _valid(entries[0])
+    return {entry.name: _valid(entry) for entry in entries}
 
 
-def load_designs(path: Path) -> dict[str, Design]:
-    """Every design of a file, by name."""
-    return {entry.name: _valid(entry) for entry in read_entries(path)}
-
-
-def design_from(keys: dict[str, Any]) -> Design:
+def design_from(keys: dict[str, Any], kinds: Kinds) -> Design:
     """A design from a design file's keys as Python values, with units in strings."""
     if "vary" in keys:
         raise DesignError("vary belongs in a design file. In Python, loop over the values.")
     try:
-        return _valid(_entries(document.from_values(keys), Path("design"), [])[0])
+        return _valid(_entries(document.from_values(keys), Path("design"), [], kinds)[0])
     except UnreadableError as error:
         raise DesignError(error.problem.message) from None
 
@@ -97,7 +92,7 @@ def _valid(entry: Entry) -> Design:
     return entry.design
 
 
-def _entries(root: Node, path: Path, problems: list[Problem]) -> list[Entry]:
+def _entries(root: Node, path: Path, problems: list[Problem], kinds: Kinds) -> list[Entry]:
     if not isinstance(root.value, dict):
         what = "is empty" if root.value is None else "holds no keys"
         message = f'the file {what}. Write one "key: value" a line; qwt init makes an example.'
@@ -105,7 +100,7 @@ def _entries(root: Node, path: Path, problems: list[Problem]) -> list[Entry]:
     entries = []
     for combination in vary.combinations(root.value):
         own = list(problems)
-        design = validate(combination.entries, own)
+        design = validate(combination.entries, own, kinds)
         varied = combination.spelled(design_keys(design) if design and combination.varied else {})
         name = vary.name(path.stem, varied)
         if design is None or own:
@@ -117,24 +112,16 @@ def _entries(root: Node, path: Path, problems: list[Problem]) -> list[Entry]:
 
 def _anchored(design: Design, path: Path) -> Design:
     """With the files to compare named absolutely, so that the design can be saved anywhere."""
-    if not design.compare:
-        return design
     names = (os.path.expanduser(name.replace("\\", "/")) for name in design.compare)
-    return design.model_copy(
-        update={"compare": tuple(os.path.abspath(path.parent / name) for name in names)}
-    )
+    return design._with(compare=tuple(os.path.abspath(path.parent / name) for name in names))
 
 
 def _report(path: Path, problems: list[Problem]) -> str:
     ordered = sorted(set(problems), key=lambda problem: (problem.line or 1e9, problem.message))
-    lines = [
-        (
-            f"{path}, line {problem.line}: {problem.message}"
-            if problem.line
-            else f"{path}: {problem.message}"
-        )
-        for problem in ordered[:_PROBLEMS_SHOWN]
-    ]
+    lines = []
+    for problem in ordered[:_PROBLEMS_SHOWN]:
+        place = f"{path}, line {problem.line}" if problem.line else path
+        lines.append(f"{place}: {problem.message}")
     if len(ordered) > _PROBLEMS_SHOWN:
         lines.append(f"{path}: and more mistakes after these {_PROBLEMS_SHOWN}.")
     return "\n".join(lines)

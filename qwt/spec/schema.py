@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from qwt.spec.base import Keys
-from qwt.spec.kinds import KINDS
+from qwt.spec.base import Keys, Kinds
 from qwt.spec.validation import nested_group, twin
 
 _VARY = {
@@ -14,13 +13,13 @@ _VARY = {
 }
 
 
-def design_schema() -> dict[str, Any]:
+def design_schema(kinds: Kinds) -> dict[str, Any]:
     """It knows each key's usual spelling; qwt itself accepts more."""
-    cases = []
-    for kind, model in KINDS.items():
+    cases, default = [], next(iter(kinds))
+    for kind, model in kinds.items():
         keys = group_schema(model)
         keys["properties"] |= {"kind": {"const": kind}, "vary": _VARY}
-        given = [] if kind == "transformer" else ["kind"]
+        given = [] if kind == default else ["kind"]
         cases.append(
             {"if": {"properties": {"kind": {"const": kind}}, "required": given}, "then": keys}
         )
@@ -28,7 +27,7 @@ def design_schema() -> dict[str, Any]:
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "qwt design",
         "type": "object",
-        "properties": {"kind": {"enum": list(KINDS), "default": "transformer"}},
+        "properties": {"kind": {"enum": list(kinds), "default": default}},
         "allOf": cases,
     }
 

@@ -8,26 +8,29 @@ from pydantic import TypeAdapter, ValidationError
 
 from qwt import units
 from qwt.spec import limits
-from qwt.spec.base import Design, Given, Keys
+from qwt.spec.base import Design, Given, Keys, Kinds
 from qwt.spec.document import Node, Problem
 from qwt.spec.fields import choose, suggestion
-from qwt.spec.kinds import KINDS
 
 _Keys = TypeVar("_Keys", bound=Keys)
 _OTHER_SIZE = {"radius": "diameter", "diameter": "radius"}
 _MOST_PROBLEMS = 200
 
 
-def validate(entries: dict[str, Node], problems: list[Problem]) -> Design | None:
+def validate(entries: dict[str, Node], problems: list[Problem], kinds: Kinds) -> Design | None:
     """The design, or None with its mistakes added to `problems`."""
     entries = dict(entries)
-    kind = entries.pop("kind", Node("transformer"))
+    named = entries.pop("kind", Node(next(iter(kinds))))
     try:
-        model = KINDS[choose(bare(kind) or "", tuple(KINDS))]
+        kind = choose(bare(named) or "", tuple(kinds))
     except ValueError as error:
-        problems.append(Problem(kind.line, f"kind {error}"))
+        problems.append(Problem(named.line, f"kind {error}"))
         return None
-    return _group(model, Node(entries), problems)
+    for key in [key for key in entries if not {key, twin(key)} & kinds[kind].model_fields.keys()]:
+        if others := [name for name, other in kinds.items() if key in other.model_fields]:
+            message = f'{key} is not a key of a {kind}. Remove it, or write "kind: {others[0]}".'
+            problems.append(Problem(entries.pop(key).line, message))
+    return _group(kinds[kind], Node(entries), problems)
 
 
 def twin(key: str) -> str | None:
@@ -144,8 +147,6 @@ def _unknown(key: str, model: type[Keys], inside: str) -> str:
         comma = " In braces, write decimals with a point." if key[:1].isdigit() else ""
         return f'"{key[:40]}" is not a key of {inside}.{comma} {suggestion(key, own)}'
     kind = model.model_fields["kind"].default
-    if others := [name for name, other in KINDS.items() if key in other.model_fields]:
-        return f'{key} is not a key of a {kind}. Remove it, or write "kind: {others[0]}".'
     return f'"{key[:40]}" is not a key of a {kind}. {suggestion(key, [*own, "vary"])}'
 
 

@@ -1,1 +1,0 @@
-"""Private: from a Design to a Part with real dimensions."""
