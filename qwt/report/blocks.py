@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from qwt.arrays import Reals
+
 
 @dataclass(frozen=True)
 class Text:
@@ -15,6 +17,11 @@ class Table:
     headings: list[str]
     rows: list[list[str]]
     kind: str = "table"
+
+    @classmethod
+    def of(cls, rows: list[dict[str, str]]) -> "Table":
+        """From one or more rows that name their cells' headings."""
+        return cls(list(rows[0]), [list(row.values()) for row in rows])
 
 
 @dataclass(frozen=True)
@@ -41,13 +48,22 @@ class Links:
     kind: str = "links"
 
 
-Block = Text | Table | Plot | Picture | Links
+Element = Text | Table | Plot | Picture | Links
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
-    blocks: list[Block] = field(default_factory=list)
+    blocks: list[Element] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """|S11| against frequency."""
+
+    label: str
+    frequencies: Reals
+    size: Reals
 
 
 @dataclass(frozen=True)
@@ -55,7 +71,8 @@ class Extras:
     """What one kind of design adds to the common report."""
 
     description: str
-    traces: list[dict[str, Any]] = field(default_factory=list)  # for the S11 plot
+    curves: list[Curve] = field(default_factory=list)  # for the S11 plot
     sections: list[Section] = field(default_factory=list)
-    files: dict[str, str] = field(default_factory=dict)
+    summary: dict[str, Any] = field(default_factory=dict)
+    levels: tuple[float, ...] = ()  # dB, at which the summary gives bandwidths too
     subject: str = ""  # ends the titles about the profile, where that is not the whole part

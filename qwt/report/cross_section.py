@@ -1,14 +1,16 @@
 """The part in section, to scale, with the electric field that openEMS found in it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from qwt.arrays import Reals
 from qwt.geometry.profile import Profile
+from qwt.network.evidence import FieldMap
 from qwt.report import plots
-from qwt.report.blocks import Block, Plot, Text
+from qwt.report.blocks import Element, Plot, Text
 from qwt.report.dimensions import outline
 from qwt.report.plots import Json, Pen
-from qwt.solvers.fdtd.field import FieldMap
 from qwt.units import spell_frequency
 
 METAL = "#b9bec6"
@@ -16,7 +18,9 @@ _LONGEST_ASPECT = 25
 _MOST_COLUMNS = 600
 
 
-def field_blocks(profile: Profile, field: FieldMap) -> list[Block]:
+def field_blocks(
+    profile: Profile, field: FieldMap, cuts: Sequence[tuple[float, float]]
+) -> list[Element]:
     wall = outline(profile)
     start, stop = float(field.axial[0] * 1e3), float(field.axial[-1] * 1e3)
     axial = np.concatenate([[start, 0], wall.axial, [profile.length * 1e3, stop]])
@@ -54,6 +58,16 @@ def field_blocks(profile: Profile, field: FieldMap) -> list[Block]:
         f" {spell_frequency(field.frequency)} for 1 W into port 1, which is on the left. The field"
         " is from one mesh and is for viewing only."
     )
+    shape["shapes"] = []
+    for low, high in (1e3 * np.array(cuts)).tolist():
+        shape["shapes"] += [plots.upright_line(end, plots.VERMILION) for end in (low, high)]
+        shape["shapes"].append(plots.level_line(-0.9 * wall.outside, "Closed form", (low, high)))
+    if cuts:
+        text += (
+            " The part was cut at the dotted lines. openEMS simulated the pieces between the"
+            " stretches that have a black bar, and those were put back in closed form. Write"
+            ' "cut: false" to check that.'
+        )
     return [Text(text), Plot("Cross-section with the electric field", traces, shape)]
 
 

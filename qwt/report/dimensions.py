@@ -2,18 +2,16 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from qwt.arrays import Reals
-from qwt.geometry import coax
-from qwt.geometry.profile import Profile
+from qwt.geometry.profile import Profile, Segment
 from qwt.report.blocks import Table
 
 _INCH = 25.4
-_WALL_POINTS = 101
 _WALL_THICKNESS = 0.3  # of the largest bore radius: a drawing needs some outside
 
 
@@ -28,14 +26,7 @@ class Outline:
 
 
 def outline(profile: Profile) -> Outline:
-    if profile.smooth:
-        axial = np.linspace(0, profile.length, _WALL_POINTS)
-        inner, outer = profile.wall(axial)
-    else:
-        axial = np.repeat(profile.planes, 2)[1:-1]
-        inner, outer = (
-            np.repeat(profile.column(name)[1:-1], 2) for name in ("inner_radius", "outer_radius")
-        )
+    axial, inner, outer = profile.wall_points()
     outside = (1 + _WALL_THICKNESS) * float(profile.column("outer_radius").max())
     return Outline(1e3 * axial, 1e3 * inner, 1e3 * outer, 1e3 * outside)
 
@@ -47,107 +38,55 @@ def corners(axial: Reals, radii: Reals) -> list[tuple[float, float]]:
     return list(zip(axial[needed].tolist(), radii[needed].tolist(), strict=True))
 
 
-@dataclass(frozen=True)
-class _Row:
-    name: str
-    position: float  # mm, like all of them
-    length: float
-    inner_diameter: float
-    outer_diameter: float
-    permittivity: float
-
-    @property
-    def impedance(self) -> float:
-        return coax.impedance(self.inner_diameter, self.outer_diameter, self.permittivity)
-
-
-def _rows(profile: Profile) -> list[_Row]:
-    """The segments, each from where it starts; of a smooth wall, points along it."""
-    names = ["port 1", *map(str, range(1, len(profile.body) + 1)), "port 2"]
-    rows = [
-        _Row(
-            name,
-            1e3 * start,
-            1e3 * each.length,
-            2e3 * each.inner_radius,
-            2e3 * each.outer_radius,
-            each.permittivity,
-        )
-        for name, start, each in zip(names, [0.0, *profile.planes], profile.segments, strict=True)
-    ]
-    if profile.smooth:
-        wall = outline(profile)
-        points = enumerate(zip(wall.axial, wall.inner, wall.outer, strict=True))
-        rows[1:-1] = [
-            _Row(str(n), z, 0.0, 2 * a, 2 * b, rows[1].permittivity) for n, (z, a, b) in points
-        ]
+def _rows(profile: Profile) -> list[tuple[str, dict[str, float], Segment]]:
+    """Each row's name, its sizes in mm, and its line. Points on a wall have no length."""
+    body, (first, last) = profile.rows(), profile.ports
+    has_lengths = not body or bool(body[0][1].length)
+    start = 1 if has_lengths else 0
+    names = ["port 1", *map(str, range(start, start + len(body))), "port 2"]
+    rows = []
+    for name, (position, line) in zip(
+        names, [(0, first), *body, (profile.length, last)], strict=True
+    ):
+        sizes = {"position": position} | ({"length": line.length} if has_lengths else {})
+        sizes |= {"inner_diameter": 2 * line.inner_radius, "outer_diameter": 2 * line.outer_radius}
+        rows.append((name, {size: 1e3 * value for size, value in sizes.items()}, line))
     return rows
 
 
 def dimension_table(profile: Profile) -> Table:
-    columns = [
-        "Position (mm)",
-        "Length (mm)",
-        "Inner radius (mm)",
-        "Outer radius (mm)",
-        "Inner Ø (mm)",
-        "Outer Ø (mm)",
-        "εr",
-        "Z (Ω)",
-    ]
-    table = [["Point" if profile.smooth else "Section", *columns]]
-    for row in _rows(profile):
-        diameters = (row.inner_diameter, row.outer_diameter)
-        sizes = (f"{size:.4f}" for size in (*(each / 2 for each in diameters), *diameters))
-        length = f"{row.length:.4f}" if row.length else ""
-        table.append(
-            [
-                row.name,
-                f"{row.position:.4f}",
-                length,
-                *sizes,
-                f"{row.permittivity:g}",
-                f"{row.impedance:.4f}",
-            ]
-        )
-    if profile.smooth:
-        table = [cells[:2] + cells[3:] for cells in table]
-    return Table(table[0], table[1:])
+    rows = []
+    for name, sizes, line in _rows(profile):
+        row = {profile.row_name.capitalize(): name, "Position (mm)": f"{sizes['position']:.4f}"}
+        if "length" in sizes:
+            row["Length (mm)"] = f"{sizes['length']:.4f}" if line.length else ""
+        for measure, factor in (("radius", 0.5), ("Ø", 1)):
+            for wall in ("Inner", "Outer"):
+                row[f"{wall} {measure} (mm)"] = f"{factor * sizes[f'{wall.lower()}_diameter']:.4f}"
+        rows.append(row | {"εr": f"{line.permittivity:g}", "Z (Ω)": f"{line.impedance:.4f}"})
+    return Table.of(rows)
 
 
 def dimension_csv(profile: Profile) -> str:
-    sizes = ("position", *["length"] * (not profile.smooth), "inner_diameter", "outer_diameter")
-    headings = [
-        "point" if profile.smooth else "section",
-        *(f"{size}_{unit}" for unit in ("mm", "in") for size in sizes),
-        "permittivity",
-        "impedance_ohm",
-    ]
-    rows = (
+    return csv_text(
         [
-            row.name,
-            *(round(getattr(row, size), 5) for size in sizes),
-            *(round(getattr(row, size) / _INCH, 6) for size in sizes),
-            row.permittivity,
-            round(row.impedance, 5),
+            {profile.row_name: name}
+            | {f"{size}_mm": round(value, 5) for size, value in sizes.items()}
+            | {f"{size}_in": round(value / _INCH, 6) for size, value in sizes.items()}
+            | {"permittivity": line.permittivity, "impedance_ohm": round(line.impedance, 5)}
+            for name, sizes, line in _rows(profile)
         ]
-        for row in _rows(profile)
     )
-    return csv_text([headings, *rows])
 
 
-def csv_text(rows: Iterable[Sequence[object]]) -> str:
+def csv_text(rows: list[dict[str, Any]]) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     stream = io.StringIO()
-    csv.writer(stream).writerows(
-        [
-            (
-                f"'{cell}"
-                if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@"))
-                else cell
-            )
-            for cell in row
-        ]
-        for row in rows
-    )
+    for cells in (rows[0], *(row.values() for row in rows)):
+        csv.writer(stream).writerow(
+            f"'{cell}"
+            if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@"))
+            else cell
+            for cell in cells
+        )
     return stream.getvalue()

@@ -32,22 +32,17 @@ def _sheet(profile: Profile) -> _Sheet:
     wall = outline(profile)
     length = profile.length * 1e3
     inner, bore = corners(wall.axial, wall.inner), corners(wall.axial, wall.outer)
-    detailed = not profile.smooth and len(profile.body) <= _MOST_DIMENSIONED
+    detailed = len(profile.body) <= _MOST_DIMENSIONED
     planes = (profile.planes * 1e3).tolist()
     diameters = []
     for points, share in ((inner, 0.35), (bore, 0.7)):
         if detailed or len(points) == 2:
             level = zip(points[::2], points[1::2], strict=True)
             # One dimension for each stretch of one radius, placed within its first section.
-            diameters += [
-                (
-                    start
-                    + share
-                    * (next(z for z in [*planes[1:] * detailed, length] if z > start) - start),
-                    radius,
-                )
-                for (start, radius), _ in level
-            ]
+            ends = planes if detailed else [length]
+            for (start, radius), _ in level:
+                stop = next((z for z in ends if z > start), length)
+                diameters.append((start + share * (stop - start), radius))
         else:
             diameters += [points[0], points[-1]]
     ports = ", ".join(
@@ -61,7 +56,7 @@ def _sheet(profile: Profile) -> _Sheet:
         [*bore, (length, wall.outside), (0.0, wall.outside)],
         list(pairwise(planes)) if detailed and len(planes) > 2 else [],
         diameters,
-        f"mm; {ports}; outside diameter free" + (not detailed) * "; see dimensions.csv",
+        f"mm; {ports}; outside diameter free" + ("" if detailed else "; see dimensions.csv"),
     )
 
 

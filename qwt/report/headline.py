@@ -27,19 +27,22 @@ def _at(ripple: Ripple) -> str:
 
 
 def _requirement(result: Assessment) -> str:
-    design, figures = result.part.design, result.figures["openems"]
-    if not (design.passband and figures.passband_worst):
+    required, figures = result.criteria.requirement, result.figures["openems"]
+    if not (required and figures.passband_worst):
         return ""
     does = {PASS: "meets", FAIL: "misses"}.get(result.verdict or "", "is too close to call against")
     return (
-        f"The real part {does} {design.return_loss:g} dB of return loss from"
-        f" {spell_band(design.passband)}: its worst S11 there is {_at(figures.passband_worst)}."
+        f"The real part {does} {required.return_loss:g} dB of return loss from"
+        f" {spell_band(required.band)}: its worst S11 there is {_at(figures.passband_worst)}."
     )
 
 
 def _bandwidth(result: Assessment, scale: Scale) -> str:
-    design, figures = result.part.design, result.figures["openems"]
-    subject, threshold = "It" if design.passband else "The real part", level(design.threshold)
+    criteria, figures = result.criteria, result.figures["openems"]
+    subject, threshold = (
+        "It" if criteria.requirement else "The real part",
+        level(criteria.threshold),
+    )
     reading = figures.reading
     if reading.edges is None:
         lowest = figures.response.sample(int(figures.response.size.argmin()))
@@ -61,7 +64,11 @@ def _bandwidth(result: Assessment, scale: Scale) -> str:
         )
         sentence += f", {amount} ideal lines predict"
     breaks = len(reading.stretches) - 1
-    if breaks and reading.worst_ripple and reading.worst_ripple.size > amplitude(design.threshold):
+    if (
+        breaks
+        and reading.worst_ripple
+        and reading.worst_ripple.size > amplitude(criteria.threshold)
+    ):
         times = {1: "once, with", 2: "twice, at worst with"}.get(
             breaks, f"{breaks} times, at worst with"
         )

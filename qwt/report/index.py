@@ -16,7 +16,7 @@ from qwt.report.dimensions import csv_text
 from qwt.report.numbers import NOTHING, Scale, level, signed, small, with_error
 from qwt.report.render import render
 from qwt.report.study import Point, study_plots
-from qwt.solvers.names import SOLVERS
+from qwt.solvers import SOLVERS
 
 _CURVE_POINTS = 100_000  # on the whole page, so that it stays light at hundreds of designs
 _FIGURES = (
@@ -40,6 +40,10 @@ class Listing:
     curves: dict[str, tuple[Reals, Complexes]] = field(default_factory=dict)  # S11 by solver
     failure: str = ""
 
+    @property
+    def link(self) -> str:
+        return f"./{quote(self.name, safe='', errors='surrogateescape')}/report.html"
+
 
 def index_files(listings: list[Listing]) -> dict[str, str]:
     done = [each for each in listings if each.summary]
@@ -53,13 +57,14 @@ def index_files(listings: list[Listing]) -> dict[str, str]:
     s11_axis = plots.axis(
         "|S11| (dB)", range=[min(thresholds, default=-30) - 30, 0], hoverformat=".1f"
     )
-    headings = _headings(scale, keys)
+    rows = [_row(each, keys, scale) for each in listings]
+    headings = list(dict.fromkeys(heading for row in rows for heading in row))
     page = render(
         "index.html",
         overview=_overview(listings),
         failures=[each for each in listings if not each.summary],
         headings=headings,
-        rows=[_row(each, keys, scale, len(headings)) for each in listings],
+        rows=zip(listings, rows, strict=True),
         curves={each.name: _curves(each, scale, len(done)) for each in done},
         layout=plots.layout(
             plots.axis(f"Frequency ({scale.name})"),
@@ -77,12 +82,13 @@ def index_files(listings: list[Listing]) -> dict[str, str]:
 
 def _overview(listings: list[Listing]) -> str:
     summaries = [each.summary for each in listings if each.summary]
-    text = f"{len(summaries)} of {len(listings)} design{'s' * (len(listings) != 1)} computed."
+    designs = "design" if len(listings) == 1 else "designs"
+    text = f"{len(summaries)} of {len(listings)} {designs} computed."
     verdicts = [summary["verdict"] for summary in summaries if summary["verdict"]]
     if verdicts:
         text += (
             f" Of the {len(verdicts)} with a requirement, {verdicts.count('pass')}"
-            f" pass{'es' * (verdicts.count('pass') == 1)} in openEMS."
+            f" {'passes' if verdicts.count('pass') == 1 else 'pass'} in openEMS."
         )
     changes = [
         change
@@ -97,62 +103,35 @@ def _overview(listings: list[Listing]) -> str:
     return text
 
 
-def _headings(scale: Scale, keys: list[str]) -> list[str]:
-    unit = f"({scale.name})"
-    return [
-        "Design",
-        *keys,
-        "Verdict",
-        "Threshold (dB)",
-        f"Ideal bandwidth {unit}",
-        f"openEMS bandwidth {unit}",
-        "Change",
-        f"Unbroken {unit}",
-        "Worst ripple (dB)",
-        "Error of S11",
-        "Length (mm)",
-        "Warnings",
-    ]
+def _row(listing: Listing, keys: list[str], scale: Scale) -> dict[str, tuple[str, float | None]]:
+    """Each cell by its heading: its text, and the number by which it sorts."""
+    cells: dict[str, tuple[str, float | None]] = {
+        key: (listing.varied.get(key, ""), None) for key in keys
+    }
+    if not (summary := listing.summary):
+        return cells | {"Verdict": ("not computed", None)}
 
-
-def _row(listing: Listing, keys: list[str], scale: Scale, columns: int) -> dict[str, Any]:
-    """Each cell is its text, and the number by which it sorts."""
-    cells: list[tuple[str, float | None]] = [(listing.varied.get(key, ""), None) for key in keys]
-    summary = listing.summary
-    if summary is None:
-        cells += [("not computed", None), *[("", None)] * (columns - len(keys) - 2)]
-        return {"name": listing.name, "link": None, "cells": cells, "warnings": ""}
-
-    def bandwidth(record: dict[str, Any], name: str) -> tuple[str, float]:
-        text = scale.number(record[f"{name}_hz"], record[f"{name}_error_hz"])
-        return "≥ " * record[f"{name}_is_lower_bound"] + text, record[f"{name}_hz"]
+    def bandwidth(record: dict[str, Any], name: str = "bandwidth") -> tuple[str, float]:
+        value, error = record[f"{name}_hz"], record[f"{name}_error_hz"]
+        return scale.width(value, error, record[f"{name}_is_lower_bound"]), value
 
     real, change = summary["solvers"]["openems"], summary["comparison"]["bandwidth_change"]
-    ripple = real["worst_ripple_db"]
-    cells += [
-        (summary["verdict"] or NOTHING, None),
-        (signed(f"{summary['threshold_db']:g}"), summary["threshold_db"]),
-        bandwidth(summary.get("ideal_before_tuning", summary["solvers"]["ideal"]), "bandwidth"),
-        bandwidth(real, "bandwidth"),
-        (NOTHING if change is None else signed(f"{change:+.1%}"), change),
-        bandwidth(real, "unbroken_bandwidth"),
-        (
-            NOTHING if ripple is None else with_error(ripple, real["worst_ripple_error_db"], 2),
-            ripple,
-        ),
-        (
-            small(real["error_estimate"]) + ", not converged" * (not real["converged"]),
-            real["error_estimate"],
-        ),
-        (f"{summary['length_m'] * 1e3:.2f}", summary["length_m"]),
-        (str(len(summary["warnings"])), len(summary["warnings"])),
-    ]
-    link = f"./{quote(listing.name, safe='', errors='surrogateescape')}/report.html"
-    return {
-        "name": listing.name,
-        "link": link,
-        "cells": cells,
-        "warnings": "\n".join(summary["warnings"]),
+    ideal = summary.get("ideal_before_tuning", summary["solvers"]["ideal"])
+    ripple, error = real["worst_ripple_db"], real["error_estimate"]
+    ripple_text = (
+        NOTHING if ripple is None else with_error(ripple, real["worst_ripple_error_db"], 2)
+    )
+    return cells | {
+        "Verdict": (summary["verdict"] or NOTHING, None),
+        "Threshold (dB)": (signed(f"{summary['threshold_db']:g}"), summary["threshold_db"]),
+        f"Ideal bandwidth ({scale.name})": bandwidth(ideal),
+        f"openEMS bandwidth ({scale.name})": bandwidth(real),
+        "Change": (NOTHING if change is None else signed(f"{change:+.1%}"), change),
+        f"Unbroken ({scale.name})": bandwidth(real, "unbroken_bandwidth"),
+        "Worst ripple (dB)": (ripple_text, ripple),
+        "Error of S11": (small(error) + ("" if real["converged"] else ", not converged"), error),
+        "Length (mm)": (f"{summary['length_m'] * 1e3:.2f}", summary["length_m"]),
+        "Warnings": (str(len(summary["warnings"])), len(summary["warnings"])),
     }
 
 
@@ -181,37 +160,18 @@ def _study_points(done: list[Listing]) -> dict[str, list[Point]]:
 
 def _csv(listings: list[Listing], keys: list[str]) -> str:
     top_level = ("threshold_db", "length_m", "insertion_loss_db", "peak_power_w", "yield")
-    headings = [
-        "name",
-        "status",
-        "kind",
-        "verdict",
-        *keys,
-        *(f"{solver}_{figure}" for solver in SOLVERS for figure in _FIGURES),
-        *top_level,
-        "warnings",
-        "error",
-    ]
     rows = []
     for each in listings:
         summary = each.summary or {}
-        rows.append(
-            [
-                each.name,
-                "computed" if summary else "failed",
-                summary.get("kind"),
-                summary.get("verdict"),
-                *(each.varied.get(key) for key in keys),
-                *(
-                    summary.get("solvers", {}).get(solver, {}).get(figure)
-                    for solver in SOLVERS
-                    for figure in _FIGURES
-                ),
-                *(summary.get(key) for key in top_level),
-                " ".join(summary.get("warnings", ())),
-                each.failure.replace("\n", " "),
-            ]
-        )
-    text = csv_text([headings, *rows])
+        row: dict[str, Any] = {"name": each.name, "status": "computed" if summary else "failed"}
+        row |= {key: summary.get(key) for key in ("kind", "verdict")}
+        row |= {key: each.varied.get(key, row.get(key)) for key in keys}
+        for solver in SOLVERS:
+            figures = summary.get("solvers", {}).get(solver, {})
+            row |= {f"{solver}_{figure}": figures.get(figure) for figure in _FIGURES}
+        row |= {key: summary.get(key) for key in top_level}
+        row["warnings"] = " ".join(summary.get("warnings", ()))
+        rows.append(row | {"error": each.failure.replace("\n", " ")})
+    text = csv_text(rows)
     # Without the mark, a spreadsheet reads UTF-8 as its own code page.
     return text if text.isascii() else f"\N{BYTE ORDER MARK}{text}"

@@ -4,26 +4,26 @@ from itertools import zip_longest
 
 import numpy as np
 
-from qwt.analysis.assessment import Assessment, Ratings
+from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import decibels
+from qwt.analysis.making import Ratings
 from qwt.analysis.tolerance import TARGET_YIELD, Yield
-from qwt.geometry.profile import Profile
+from qwt.geometry.profile import Profile, SmoothProfile
 from qwt.report import plots
-from qwt.report.blocks import Block, Picture, Plot, Section, Table, Text
+from qwt.report.blocks import Element, Picture, Plot, Section, Table, Text
 from qwt.report.dimensions import dimension_table, outline
 from qwt.report.numbers import Scale, ripple_db, signed, small, watts
 from qwt.report.plots import PENS, Pen
 from qwt.report.response import reflection_axis
-from qwt.spec.base import Materials
 from qwt.units import spell_band, spell_frequency
 
 _RANKED = 12
 
 
 def dimensions_section(profile: Profile, subject: str) -> Section:
-    what = "Points on the smooth wall" if profile.smooth else "Sections"
-    blocks: list[Block] = [
-        Text(f"{what} from port 1 to port 2, {profile.length * 1e3:.3f} mm in all."),
+    rows = f"{profile.row_name.capitalize()}s"
+    blocks: list[Element] = [
+        Text(f"{rows} of the wall from port 1 to port 2, {profile.length * 1e3:.3f} mm in all."),
         dimension_table(profile),
     ]
     if profile.body:
@@ -43,7 +43,7 @@ def tuning_section(result: Assessment, before: Profile) -> Section:
     text += f"The length went from {before.length * 1e3:.3f} to {after.length * 1e3:.3f} mm."
     name = "outer_radius" if np.ptp(after.column("inner_radius")) == 0 else "inner_radius"
     words = name.replace("_", " ").capitalize()
-    if after.smooth:
+    if isinstance(after, SmoothProfile):
         walls = (
             (outline(before), PENS["untuned"]),
             (outline(after), Pen("After tuning", PENS["openems"].colour)),
@@ -64,24 +64,18 @@ def tuning_section(result: Assessment, before: Profile) -> Section:
         old, new = (each or after.ports[1] for each in pair)
         rows.append([str(number)])
         for size in (name, "length"):
-            was_mm, now_mm = 1e3 * getattr(old, size), 1e3 * getattr(new, size)
+            was_mm, now_mm = 1e3 * vars(old)[size], 1e3 * vars(new)[size]
             rows[-1] += [f"{was_mm:.4f}", f"{now_mm:.4f}", signed(f"{now_mm - was_mm:+.4f}")]
-    headings = [
-        "Section",
-        f"{words} before (mm)",
-        "After",
-        "Change",
-        "Length before (mm)",
-        "After",
-        "Change",
-    ]
-    return Section("What tuning moved", [Text(text), Table(headings, rows)])
+    moves = (
+        cell for size in (words, "Length") for cell in (f"{size} before (mm)", "After", "Change")
+    )
+    return Section("What tuning moved", [Text(text), Table(["Section", *moves], rows)])
 
 
 def yield_section(result: Assessment, made: Yield, scale: Scale) -> Section:
-    design = result.part.design
-    within = f"With every dimension within ±{getattr(design, 'tolerance', 0) * 1e3:g} mm"
-    if not design.passband:
+    criteria = result.criteria
+    within = f"With every dimension within ±{(criteria.tolerance or 0) * 1e3:g} mm"
+    if not criteria.requirement:
         text = f"{within}, S11 spreads as shown. A yield needs a passband and a return_loss. "
     else:
         text = (
@@ -110,14 +104,12 @@ def yield_section(result: Assessment, made: Yield, scale: Scale) -> Section:
     traces = [
         plots.ribbon(x, envelope[0], envelope[3], "All samples", colour, 0.15),
         plots.ribbon(x, envelope[1], envelope[2], "5% to 95%", colour, 0.3),
-        plots.line(
-            nominal.frequencies / scale.size, decibels(np.abs(nominal.s11)), Pen("Nominal", colour)
-        ),
+        plots.level_curve(scale, nominal.frequencies, nominal.s11, Pen("Nominal", colour)),
     ]
     limit_db = float(decibels(made.limit))
     mark = plots.level_line(
         limit_db,
-        "Requirement" if design.passband else "Threshold",
+        "Requirement" if criteria.requirement else "Threshold",
         (made.band[0] / scale.size, made.band[1] / scale.size),
     )
     shape = plots.layout(
@@ -137,10 +129,6 @@ def yield_section(result: Assessment, made: Yield, scale: Scale) -> Section:
 
 def ratings_section(result: Assessment, ratings: Ratings, scale: Scale) -> Section:
     part = result.part
-    assert isinstance(part.design, Materials)
-    metal = (
-        "a metal" if part.design.conductivity else (part.design.metal or "copper").replace("-", " ")
-    )
     x, x_axis = part.frequencies / scale.size, plots.frequency_axis(scale, part.frequencies)
     shares = (
         ("Total", ratings.dissipation.total_db, plots.BLACK),
@@ -149,43 +137,36 @@ def ratings_section(result: Assessment, ratings: Ratings, scale: Scale) -> Secti
     )
     losses = [plots.line(x, decibel, Pen(label, colour)) for label, decibel, colour in shares]
     power = [plots.line(x, ratings.limit.watts / 1e3, Pen("Peak power", plots.BLACK))]
-    return Section(
-        "Loss and peak power",
-        [
-            Text(
-                f"In smooth {metal} ({ratings.conductivity / 1e6:.3g} MS/m), with a loss tangent of"
-                f" {part.design.loss_tangent:g}, the part dissipates"
-                f" {ratings.insertion_loss_db:.2g} dB at {spell_frequency(part.centre)}. This is an"
-                " estimate on lossy ideal lines, without the steps' faces or roughness; the"
-                " full-wave runs are lossless."
-            ),
-            Text(
-                f"Air breaks down (3 MV/m) at {watts(ratings.peak_power)} into port 1 at"
-                f" {spell_frequency(ratings.weakest_frequency)}, first on the inner conductor"
-                f" {_place(part.profile, ratings.weakest_segment)}. Sharp corners lower this, as do"
-                " altitude and a mismatched load."
-            ),
-            Plot(
-                "Loss",
-                losses if part.design.loss_tangent else losses[:1],
-                plots.layout(x_axis, plots.axis("Dissipation (dB)", rangemode="tozero")),
-                half=True,
-            ),
-            Plot(
-                "Peak power",
-                power,
-                plots.layout(x_axis, plots.axis("Peak power (kW)", rangemode="tozero")),
-                half=True,
-            ),
-        ],
+    metal = ratings.losses
+    dissipation = Text(
+        f"In smooth {metal.metal} ({metal.conductivity / 1e6:.3g} MS/m), with a loss tangent of"
+        f" {metal.loss_tangent:g}, the part dissipates {ratings.insertion_loss_db:.2g} dB at"
+        f" {spell_frequency(result.centre)}. This is an estimate on lossy ideal lines, without the"
+        " steps' faces or roughness; the full-wave runs are lossless."
     )
+    breakdown = Text(
+        f"Air breaks down (3 MV/m) at {watts(ratings.peak_power)} into port 1 at"
+        f" {spell_frequency(ratings.weakest_frequency)}, first on the inner conductor"
+        f" {_place(part.profile, ratings.weakest_segment)}. Sharp corners lower this, as do"
+        " altitude and a mismatched load."
+    )
+    against = [
+        plots.half(
+            losses if metal.loss_tangent else losses[:1],
+            x_axis,
+            "Dissipation (dB)",
+            rangemode="tozero",
+        ),
+        plots.half(power, x_axis, "Peak power (kW)", rangemode="tozero"),
+    ]
+    return Section("Loss and peak power", [dissipation, breakdown, *against])
 
 
 def _place(profile: Profile, index: int) -> str:
     if index in (0, len(profile.segments) - 1):
-        return f"of the line at port {1 + bool(index)}"
+        return f"of the line at port {2 if index else 1}"
     return (
         f"{profile.planes[index] * 1e3:.3g} mm from port 1"
-        if profile.smooth
+        if isinstance(profile, SmoothProfile)
         else f"of section {index}"
     )

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from math import ceil, floor, log10
 
-from qwt.analysis.bandwidth import Band, Ripple, decibels
+from qwt.analysis.bandwidth import Ripple, decibels, width
 from qwt.analysis.figures import Figures
+from qwt.arrays import Band
 from qwt.units import frequency_unit
 
 NOTHING = "–"
@@ -20,7 +21,8 @@ def with_error(value: float, error: float, most_decimals: int, show_error: bool 
         return signed(f"{value:z.{most_decimals}f}")
     decimals = max(min(-floor(log10(error / 2)), most_decimals), 0)
     shown = ceil(error * 10**decimals) / 10**decimals
-    return signed(f"{value:z.{decimals}f}") + show_error * f" ± {shown:.{decimals}f}"
+    text = signed(f"{value:z.{decimals}f}")
+    return f"{text} ± {shown:.{decimals}f}" if show_error else text
 
 
 def small(value: float) -> str:
@@ -72,12 +74,9 @@ class Scale:
 
     def bandwidth(self, figures: Figures, unbroken: bool = False) -> str:
         reading = figures.reading
-        if unbroken:
-            value, error, edges = (
-                figures.unbroken_bandwidth,
-                figures.unbroken_error,
-                reading.unbroken_edges,
-            )
-        else:
-            value, error, edges = figures.bandwidth, figures.bandwidth_error, reading.edges
-        return "≥ " * reading.runs_off(edges) + self.number(value, error)
+        edges = reading.unbroken_edges if unbroken else reading.edges
+        error = figures.unbroken_error if unbroken else figures.bandwidth_error
+        return self.width(width(edges), error, reading.runs_off(edges))
+
+    def width(self, value: float, error: float, is_lower_bound: bool) -> str:
+        return f"≥ {self.number(value, error)}" if is_lower_bound else self.number(value, error)

@@ -1,95 +1,102 @@
 """One design's report, and the files that go with it."""
 
 import json
+from collections.abc import Iterable
+from typing import Any
 
 from qwt.analysis.assessment import Assessment
-from qwt.report import making
-from qwt.report.blocks import Links, Section, Text
+from qwt.analysis.making import Making
+from qwt.network.export import touchstone_files
+from qwt.report import making as made
+from qwt.report.blocks import Extras, Links, Section, Text
 from qwt.report.cross_section import field_blocks
 from qwt.report.dimensions import dimension_csv
 from qwt.report.drawing import drawing_dxf, drawing_svg
 from qwt.report.headline import answer
-from qwt.report.kinds import extras
 from qwt.report.numbers import Scale
 from qwt.report.render import render
 from qwt.report.response import parameters_section, reflection_section
 from qwt.report.solids import step_text
-from qwt.report.summary import summarise
+from qwt.report.summary import FORMAT, summarise
 from qwt.report.trust import convergence_section
-from qwt.solvers.fdtd.field import FieldMap
-from qwt.spec.files import design_text
+from qwt.solvers import JUDGE, SOLVERS
+from qwt.spec.base import Design
+from qwt.spec.files import design_keys, design_text
 
-_DATA = {
-    "summary.json": "these results, for programs",
+# What a file holds, by the first of these that ends its name.
+_HOLDS = {
+    "dimensions.csv": "diameters and lengths in mm and inches",
+    "drawing.svg": "the dimensioned drawing",
+    "drawing.dxf": "the same for CAD",
+    "conductors.step": "solids of both conductors",
+    "-50ohm.s2p": "Touchstone 1, referred to 50 Ω",
+    ".s2p": "Touchstone 2, each port referred to its own line",
+    "model.xml": "the CSXCAD model",
+    ".xml": "the CSXCAD model of that piece",
     "design.yaml": "the design with its defaults filled in",
-    "simulation.h5": "S-parameters, probe signals and the field map",
-    "model.xml": "the finest CSXCAD model",
     "simulation.log": "what openEMS printed",
+    "summary.json": "these results, for programs",
+    "simulation.h5": "S-parameters, probe signals and the field map",
 }
 
 
 def report_files(
     name: str,
+    design: Design,
     result: Assessment,
-    fields: dict[str, FieldMap],
-    versions: dict[str, str],
-    fingerprint: str,
+    making: Making,
+    own: Extras,
+    origin: dict[str, Any],
     with_solids: bool,
 ) -> dict[str, str]:
-    """The text of each file, by name."""
-    profile = result.part.profile
-    scale = Scale.up_to(result.part.frequencies[-1])
-    own = extras(result, fields, scale)
-    workshop = {"dimensions.csv": "diameters and lengths in mm and inches"}
+    """The text of each file, by name. `origin` holds the summary's `versions` and `fingerprint`."""
+    part, real = result.part, result.solutions[JUDGE]
+    profile, scale = part.profile, Scale.up_to(part.span[1])
     files = {"dimensions.csv": dimension_csv(profile)}
     if profile.body:
         files |= {"drawing.svg": drawing_svg(profile, name), "drawing.dxf": drawing_dxf(profile)}
         files |= {"conductors.step": step_text(profile)} if with_solids else {}
-        workshop |= {"drawing.svg": "the dimensioned drawing", "drawing.dxf": "the same for CAD"}
-        workshop |= {"conductors.step": "solids of both conductors"} if with_solids else {}
-
-    sections = [reflection_section(result, scale, own.traces), *own.sections]
-    if result.part.untuned:
-        sections.append(making.tuning_section(result, result.part.untuned))
-    sections += [
-        Section(f"Cross-section and field{own.subject}", field_blocks(profile, fields["section"])),
-        making.dimensions_section(profile, own.subject),
-        parameters_section(result, scale),
-    ]
-    if result.machining:
-        sections.append(making.yield_section(result, result.machining, scale))
-    if result.ratings:
-        sections.append(making.ratings_section(result, result.ratings, scale))
-    summary = summarise(name, result) | {"versions": versions, "fingerprint": fingerprint}
-    sections += [
-        convergence_section(result),
-        _data_section(list(summary["solvers"]), workshop | own.files, versions),
-    ]
-
-    page = render(
-        "report.html",
-        name=name,
-        description=own.description,
-        verdict=result.verdict,
-        answer=answer(result, scale),
-        warnings=result.warnings,
-        sections=sections,
-    )
-    return files | {
-        "design.yaml": design_text(result.part.design),
-        "report.html": page,
+    for each in (*SOLVERS, *part.blocks):
+        files |= touchstone_files(each, result.solutions[each]) if each in result.solutions else {}
+    files |= {f"{model}.xml": xml for model, xml in sorted(real.evidence.models.items())}
+    summary = {"format": FORMAT, "name": name, "kind": design.kind} | summarise(result, making, own)
+    summary |= {"design": design_keys(design)} | origin
+    files |= {
+        "design.yaml": design_text(design),
+        "simulation.log": real.evidence.log,
         "summary.json": json.dumps(summary, indent=1, allow_nan=False),
     }
 
-
-def _data_section(
-    solvers: list[str], workshop: dict[str, str], versions: dict[str, str]
-) -> Section:
-    touchstone = {}
-    for solver in solvers:
-        touchstone[f"{solver}.s2p"] = "Touchstone 2, each port referred to its own line"
-        touchstone[f"{solver}-50ohm.s2p"] = "Touchstone 1, referred to 50 Ω"
-    made_with = ", ".join(f"{name} {version}" for name, version in versions.items())
-    return Section(
-        "Data and versions", [Links(workshop | touchstone | _DATA), Text(f"Made with {made_with}.")]
+    sections = [reflection_section(result, making, scale, own.curves), *own.sections]
+    if part.untuned:
+        sections.append(made.tuning_section(result, part.untuned.profile))
+    field = field_blocks(profile, real.evidence.fields["section"], real.cuts)
+    sections += [
+        Section(f"Cross-section and field{own.subject}", field),
+        made.dimensions_section(profile, own.subject),
+        parameters_section(result, making, scale),
+    ]
+    if making.machining:
+        sections.append(made.yield_section(result, making.machining, scale))
+    if making.ratings:
+        sections.append(made.ratings_section(result, making.ratings, scale))
+    sections.append(convergence_section(result, design.accuracy))
+    sections.append(_data_section([*files, "simulation.h5"], origin["versions"]))
+    page = render(
+        "report.html",
+        name=name,
+        description=f"{own.description}, compensated" if part.untuned else own.description,
+        verdict=result.verdict,
+        answer=answer(result, scale),
+        warnings=summary["warnings"],
+        sections=sections,
     )
+    return files | {"report.html": page}
+
+
+def _data_section(files: Iterable[str], versions: dict[str, str]) -> Section:
+    links = {
+        name: next(text for end, text in _HOLDS.items() if name.endswith(end)) for name in files
+    }
+    made_with = ", ".join(f"{name} {version}" for name, version in versions.items())
+    return Section("Data and versions", [Links(links), Text(f"Made with {made_with}.")])

@@ -1,40 +1,27 @@
 """Plotly traces and layouts in the style that all pages share."""
 
 import html
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain, cycle
 from typing import Any
 
 import numpy as np
 
-from qwt.arrays import Reals
+from qwt.analysis.bandwidth import decibels
+from qwt.arrays import Complexes, Reals
+from qwt.report.blocks import Plot
 from qwt.report.numbers import Scale
+from qwt.solvers import SOLVERS
 
 Json = dict[str, Any]
 
 # Okabe and Ito's palette, which stays distinct with any colour vision.
-BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = (
-    "#0072b2",
-    "#d55e00",
-    "#009e73",
-    "#cc79a7",
-    "#e69f00",
-    "#56b4e9",
-)
+BLUE, VERMILION, GREEN = "#0072b2", "#d55e00", "#009e73"
+PURPLE, ORANGE, SKY = "#cc79a7", "#e69f00", "#56b4e9"
 GREY, BLACK = "#777777", "#222222"
-PALETTE = (
-    BLUE,
-    VERMILION,
-    GREEN,
-    PURPLE,
-    ORANGE,
-    SKY,
-    BLACK,
-    GREY,
-    "#882255",
-    "#999933",
-    "#332288",
-    "#44aa99",
-)
+_DARK = ("#882255", "#999933", "#332288", "#44aa99")  # Paul Tol's, for when those run out
+PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, GREY, *_DARK)
 
 
 @dataclass(frozen=True)
@@ -45,11 +32,14 @@ class Pen:
     width: float = 1.6
 
 
+# In the solvers' order: ideal lines, the one that judges, and those that check it.
+_STYLES = ((BLUE, "solid", 1.6), (VERMILION, "solid", 2.6), (GREEN, "dash", 1.6))
+_FURTHER = ((colour, "longdash", 1.6) for colour in cycle(_DARK))
 PENS = {
-    "ideal": Pen("Ideal lines", BLUE),
+    name: Pen(solver.label, *style)
+    for (name, solver), style in zip(SOLVERS.items(), chain(_STYLES, _FURTHER), strict=False)
+} | {
     "asked": Pen("Ideal lines before tuning", SKY),
-    "openems": Pen("openEMS", VERMILION, width=2.6),
-    "modematch": Pen("Mode matching", GREEN, "dash"),
     "untuned": Pen("Before tuning", GREY, "dashdot"),
 }
 _FILE_COLOURS = (BLACK, PURPLE, ORANGE, SKY)
@@ -78,6 +68,11 @@ def line(x: Reals, y: Reals, pen: Pen) -> Json:
     }
 
 
+def level_curve(scale: Scale, frequencies: Reals, values: Complexes | Reals, pen: Pen) -> Json:
+    """In decibels."""
+    return line(frequencies / scale.size, decibels(np.abs(values)), pen)
+
+
 def ribbon(x: Reals, low: Reals, high: Reals, name: str, colour: str, opacity: float) -> Json:
     return line(np.append(x, x[::-1]), np.append(low, high[::-1]), Pen(name, colour, width=0)) | {
         "fill": "toself",
@@ -97,6 +92,11 @@ def axis(title: str, **options: Any) -> Json:
 
 def layout(x: Json, y: Json, **options: Any) -> Json:
     return {"xaxis": x, "yaxis": y, "hovermode": "x unified"} | options
+
+
+def half(traces: list[Json], x: Json, title: str, shapes: Sequence[Json] = (), **y: Any) -> Plot:
+    """A plot of half the page's width, named by its upright axis."""
+    return Plot(title, traces, layout(x, axis(title, **y), shapes=shapes), half=True)
 
 
 def frequency_axis(scale: Scale, frequencies: Reals) -> Json:

@@ -7,27 +7,26 @@ import numpy as np
 from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import decibels
 from qwt.analysis.figures import Figures
+from qwt.analysis.making import Making
 from qwt.arrays import Complexes, Reals
 from qwt.network.solution import largest
 from qwt.report import plots
-from qwt.report.blocks import Block, Plot, Section, Table, Text
+from qwt.report.blocks import Curve, Element, Plot, Section, Table, Text
 from qwt.report.headline import centre_shift
 from qwt.report.numbers import NOTHING, Scale, level, ripple_db, small
 from qwt.report.plots import PENS, Json, Pen
-from qwt.solvers.names import SOLVERS
+from qwt.solvers import SOLVERS
 
 _MOST_POINTS = 4000  # of one user's file in one plot
 
 
-def reflection_section(result: Assessment, scale: Scale, extra: list[Json]) -> Section:
-    """`extra` holds the traces that the kind of design adds, such as a closed form."""
+def reflection_section(
+    result: Assessment, making: Making, scale: Scale, extra: list[Curve]
+) -> Section:
+    """`extra` holds the curves that the kind of design adds, such as a closed form."""
+    plot = _s11_plot(result, making, scale, extra)
     return Section(
-        "Reflection",
-        [
-            _s11_plot(result, scale, extra),
-            _figures_table(result, scale),
-            _explanation(result, scale),
-        ],
+        "Reflection", [plot, _figures_table(result, making, scale), _explanation(result, scale)]
     )
 
 
@@ -35,41 +34,41 @@ def reflection_axis(lowest_db: float) -> Json:
     return plots.axis("|S11| (dB)", range=[max(lowest_db - 30, -130), 0], hoverformat=".2f")
 
 
-def _curves(result: Assessment, ports: int = 1) -> Iterator[tuple[Pen, Reals, Complexes]]:
+def _curves(
+    result: Assessment, making: Making, ports: int = 1
+) -> Iterator[tuple[Pen, Reals, Complexes]]:
     """Every solver, then every file that has at least this many ports."""
     for name in SOLVERS:
         if solution := result.solutions.get(name):
             yield PENS[name], solution.frequencies, solution.s
-    for number, (file, _) in enumerate(result.measured):
+    for number, (file, _) in enumerate(making.measured):
         stride = 1 + len(file.frequencies) // _MOST_POINTS
         if file.s.shape[1] >= ports:
             yield plots.file_pen(file.name, number), file.frequencies[::stride], file.s[::stride]
 
 
-def _s11_plot(result: Assessment, scale: Scale, extra: list[Json]) -> Plot:
-    design, real = result.part.design, result.solutions["openems"]
+def _s11_plot(result: Assessment, making: Making, scale: Scale, extra: list[Curve]) -> Plot:
+    threshold, real = result.criteria.threshold, result.solutions["openems"]
     x, size = real.frequencies / scale.size, np.abs(real.s11)
-    low, high = decibels(size - real.errors), decibels(size + real.errors)
-    traces = [plots.ribbon(x, low, high, "openEMS error band", PENS["openems"].colour, 0.2), *extra]
+    low, high = decibels(size - real.s11_errors), decibels(size + real.s11_errors)
+    curves = [(Pen(each.label, plots.PURPLE, "dot"), each.frequencies, each.size) for each in extra]
     for name in ("asked", "untuned"):
         if before := result.solutions.get(name):
-            at = before.frequencies / scale.size
-            traces.append(plots.line(at, decibels(np.abs(before.s11)), PENS[name]))
-    traces += [
-        plots.line(f / scale.size, decibels(np.abs(s[:, 0, 0])), pen)
-        for pen, f, s in _curves(result)
-    ]
-    marks = [plots.level_line(design.threshold, f"Threshold, {level(design.threshold)}")]
-    if design.passband and design.return_loss:
-        low_edge, high_edge = (edge / scale.size for edge in design.passband)
-        marks.append(plots.level_line(-design.return_loss, "Requirement", (low_edge, high_edge)))
+            curves.append((PENS[name], before.frequencies, np.abs(before.s11)))
+    curves += [(pen, f, np.abs(s[:, 0, 0])) for pen, f, s in _curves(result, making)]
+    traces = [plots.ribbon(x, low, high, "openEMS error band", PENS["openems"].colour, 0.2)]
+    traces += [plots.level_curve(scale, f, values, pen) for pen, f, values in curves]
+    marks, lowest = [plots.level_line(threshold, f"Threshold, {level(threshold)}")], threshold
+    if required := result.criteria.requirement:
+        low_edge, high_edge = (edge / scale.size for edge in required.band)
+        marks.append(plots.level_line(-required.return_loss, "Requirement", (low_edge, high_edge)))
+        lowest = min(threshold, -required.return_loss)
     for name in (result.ideal, "openems"):
         reading = result.figures[name].reading
         edges = set(reading.edges or ()) - set(reading.span)
         marks += [
             plots.upright_line(edge / scale.size, PENS[name].colour) for edge in sorted(edges)
         ]
-    lowest = min(design.threshold, -(design.return_loss or 0))
     shape = plots.layout(
         plots.frequency_axis(scale, real.frequencies),
         reflection_axis(lowest),
@@ -79,51 +78,47 @@ def _s11_plot(result: Assessment, scale: Scale, extra: list[Json]) -> Plot:
     return Plot("S11 against frequency, for every solver", traces, shape)
 
 
-def _figures_table(result: Assessment, scale: Scale) -> Table:
-    passband = result.part.design.passband
-
-    def row(label: str, figures: Figures, error: str) -> list[str]:
-        return [
-            label,
-            scale.bandwidth(figures),
-            scale.band(figures.reading.edges, figures.bandwidth_error),
-            scale.bandwidth(figures, unbroken=True),
-            ripple_db(figures.reading.worst_ripple),
-            *[ripple_db(figures.passband_worst)] * bool(passband),
-            error,
-        ]
+def _figures_table(result: Assessment, making: Making, scale: Scale) -> Table:
+    def row(label: str, figures: Figures, error: str) -> dict[str, str]:
+        return {
+            "": label,
+            f"Bandwidth ({scale.name})": scale.bandwidth(figures),
+            f"Band edges ({scale.name})": scale.band(
+                figures.reading.edges, figures.bandwidth_error
+            ),
+            f"Unbroken ({scale.name})": scale.bandwidth(figures, unbroken=True),
+            "Worst ripple (dB)": ripple_db(figures.reading.worst_ripple),
+            **(
+                {"Worst in passband (dB)": ripple_db(figures.passband_worst)}
+                if result.verdict
+                else {}
+            ),
+            "Error of S11": error,
+        }
 
     rows = [
         row(pen.label, figures, small(figures.error) if figures.error else "model only")
         for name, pen in PENS.items()
         if (figures := result.figures.get(name))
     ]
-    rows += [row(file.name, figures, NOTHING) for file, figures in result.measured]
-    unit = f"({scale.name})"
-    headings = [
-        "",
-        f"Bandwidth {unit}",
-        f"Band edges {unit}",
-        f"Unbroken {unit}",
-        "Worst ripple (dB)",
-        *["Worst in passband (dB)"] * bool(passband),
-        "Error of S11",
-    ]
-    return Table(headings, rows)
+    return Table.of(
+        [*rows, *(row(file.name, figures, NOTHING) for file, figures in making.measured)]
+    )
 
 
 def _explanation(result: Assessment, scale: Scale) -> Text:
     solutions = result.solutions
     real = solutions["openems"]
     text = (
-        f"Bandwidth runs between the outermost crossings of {level(result.part.design.threshold)},"
+        f"Bandwidth runs between the outermost crossings of {level(result.criteria.threshold)},"
         " marked by the upright dotted lines; unbroken is the widest stretch that stays below it."
         " Ideal lines are a circuit model, with no bound on how far the real part is from them."
         " Complex S11 from openEMS differs from this part's ideal lines by up to"
         f" {largest(real.s11 - solutions['ideal'].s11):.3f}"
     )
-    if matched := solutions.get("modematch"):
-        text += f", and from mode matching by up to {small(largest(real.s11 - matched.s11))}"
+    for name in sorted(solutions.keys() & SOLVERS.keys() - {"ideal", "openems"}):
+        apart = small(largest(real.s11 - solutions[name].s11))
+        text += f", and from {SOLVERS[name].label.lower()} by up to {apart}"
     if (shift := centre_shift(result)) is not None:
         amount = scale.number(abs(shift), result.figures["openems"].bandwidth_error / 2)
         text += (
@@ -133,21 +128,23 @@ def _explanation(result: Assessment, scale: Scale) -> Text:
     return Text(text + ".")
 
 
-def parameters_section(result: Assessment, scale: Scale) -> Section:
-    design, real = result.part.design, result.solutions["openems"]
+def parameters_section(result: Assessment, making: Making, scale: Scale) -> Section:
+    real = result.solutions["openems"]
     x_axis = plots.frequency_axis(scale, real.frequencies)
 
     def entry(to: int, source: int) -> list[Json]:
         return [
-            plots.line(f / scale.size, decibels(np.abs(s[:, to, source])), pen)
-            for pen, f, s in _curves(result, ports=2)
+            plots.level_curve(scale, f, s[:, to, source], pen)
+            for pen, f, s in _curves(result, making, ports=2)
         ]
 
-    vswr = [plots.line(f / scale.size, _vswr(s[:, 0, 0]), pen) for pen, f, s in _curves(result)]
+    vswr = [
+        plots.line(f / scale.size, _vswr(s[:, 0, 0]), pen) for pen, f, s in _curves(result, making)
+    ]
     top = float(np.clip(1.05 * _vswr(real.s11).max(), 1.05, max(2.0, 1.5 * _vswr(real.s11).min())))
-    s22_axis = reflection_axis(design.threshold) | {"title": {"text": "|S22| (dB)"}}
+    s22_axis = reflection_axis(result.criteria.threshold) | {"title": {"text": "|S22| (dB)"}}
     first, second = (f"{z:.4g} Ω" for z in real.port_impedances)
-    blocks: list[Block] = [
+    blocks: list[Element] = [
         Text(
             f"Port 1 is referred to {first} and port 2 to {second}, at the planes where those lines"
             " meet the part."
@@ -167,7 +164,10 @@ def parameters_section(result: Assessment, scale: Scale) -> Section:
         ),
         Plot(
             "Smith chart of S11",
-            [_smith(pen, f / scale.size, s[:, 0, 0], scale) for pen, f, s in _curves(result)],
+            [
+                _smith(pen, f / scale.size, s[:, 0, 0], scale)
+                for pen, f, s in _curves(result, making)
+            ],
             {"smith": {"bgcolor": "white"}},
             half=True,
         ),

@@ -4,7 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from qwt.errors import QwtError
-from qwt.geometry.profile import Profile
+from qwt.geometry.profile import Profile, SmoothProfile
 from qwt.report.dimensions import corners, outline
 
 
@@ -21,7 +21,7 @@ def step_text(profile: Profile) -> str:
     for label, radii, back in conductors:
         surface = [(r, 0.0, z) for z, r in corners(wall.axial, radii)]
         closing = cad.Polyline(surface[-1], (back, 0, surface[-1][2]), (back, 0, 0), surface[0])
-        curved = profile.smooth and len(surface) > 2
+        curved = isinstance(profile, SmoothProfile) and len(surface) > 2
         face = cad.make_face(
             [*(cad.Spline if curved else cad.Polyline)(*surface).edges(), *closing.edges()]
         )

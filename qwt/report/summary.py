@@ -3,15 +3,13 @@
 from typing import Any
 
 from qwt.analysis.assessment import Assessment
-from qwt.analysis.figures import read_figures
+from qwt.analysis.bandwidth import amplitude, width
+from qwt.analysis.making import Making
 from qwt.geometry.profile import Profile
-from qwt.kinds.corrugated.report import slow_line_record
-from qwt.kinds.divider.keys import Divider
-from qwt.kinds.divider.report import DIVIDER_LEVELS
 from qwt.network.solution import largest
+from qwt.report.blocks import Extras
 from qwt.report.headline import bandwidth_change, centre_shift
-from qwt.solvers.names import SOLVERS
-from qwt.spec.files import design_keys
+from qwt.solvers import JUDGE, SOLVERS
 
 FORMAT = 1
 
@@ -29,57 +27,43 @@ def segment_records(profile: Profile) -> list[dict[str, float]]:
     ]
 
 
-def summarise(name: str, result: Assessment) -> dict[str, Any]:
-    part, solutions = result.part, result.solutions
+def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]:
+    profile, solutions = result.part.profile, result.solutions
     records = {
-        solver: result.figures[solver].record() | {"converged": solution.converged}
-        for solver, solution in solutions.items()
+        name: result.figures[name].record() | {"converged": solution.converged}
+        for name, solution in solutions.items()
     }
-    records["openems"]["checks"] = dict(solutions["openems"].checks)
+    records[JUDGE] |= {"checks": solutions[JUDGE].checks, "cuts_m": solutions[JUDGE].cuts}
+    for name in records if own.levels else ():
+        read = result.figures[name].response.read
+        widths = {f"{level:g}": width(read(amplitude(level)).edges) for level in own.levels}
+        records[name]["bandwidth_by_level_hz"] = widths
     summary: dict[str, Any] = {
-        "format": FORMAT,
-        "name": name,
-        "kind": part.design.kind,
         "verdict": result.verdict,
-        "threshold_db": part.design.threshold,
-        "length_m": part.profile.length,
-        "solvers": {solver: records[solver] for solver in SOLVERS if solver in records},
+        "threshold_db": result.criteria.threshold,
+        "length_m": profile.length,
+        "solvers": {name: records[name] for name in SOLVERS if name in records},
         "comparison": {
             "bandwidth_change": bandwidth_change(result),
             "centre_shift_hz": centre_shift(result),
-            "largest_s11_difference": largest(solutions["openems"].s11 - solutions["ideal"].s11),
+            "largest_s11_difference": largest(solutions[JUDGE].s11 - solutions["ideal"].s11),
         },
-        "warnings": result.warnings,
+        "warnings": [*result.warnings, *making.warnings],
     }
-    if "untuned" in records:
-        summary["before_tuning"] = records["untuned"]
-    if "asked" in records:
-        summary["ideal_before_tuning"] = records["asked"]
-    if isinstance(part.design, Divider):
-        for solver in summary["solvers"]:
-            records[solver]["bandwidth_by_level_hz"] = {
-                f"{level:g}": read_figures(result.figures[solver].response, level, None).bandwidth
-                for level in DIVIDER_LEVELS
-            }
-    if part.corrugation:
-        summary["slow_line"] = slow_line_record(part)
-    if ratings := result.ratings:
-        summary |= {
-            "insertion_loss_db": ratings.insertion_loss_db,
-            "peak_power_w": ratings.peak_power,
-        }
-    if (made := result.machining) and part.design.passband:
+    if result.part.untuned:
+        summary |= {"before_tuning": records["untuned"], "ideal_before_tuning": records["asked"]}
+    if ratings := making.ratings:
+        summary["insertion_loss_db"] = ratings.insertion_loss_db
+        summary["peak_power_w"] = ratings.peak_power
+    if (made := making.machining) and result.criteria.requirement:
         summary |= {
             "yield": made.share,
             "yield_interval": made.interval,
             "tolerance_for_95_percent_m": made.tolerance_for_target,
         }
-    if result.measured:
+    if making.measured:
         summary["compare"] = [
             {"file": file.name} | figures.record() | {"error_estimate": None}
-            for file, figures in result.measured
+            for file, figures in making.measured
         ]
-    return summary | {
-        "segments": segment_records(part.profile),
-        "design": design_keys(part.design),
-    }
+    return summary | own.summary | {"segments": segment_records(profile)}

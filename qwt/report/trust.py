@@ -4,9 +4,10 @@ import numpy as np
 
 from qwt.analysis.assessment import Assessment
 from qwt.report import plots
-from qwt.report.blocks import Block, Plot, Section, Table, Text
+from qwt.report.blocks import Element, Plot, Section, Table, Text
 from qwt.report.numbers import small
 from qwt.report.plots import PENS
+from qwt.solvers import SOLVERS
 
 _CHECKS = {
     "probe_decay": "the probes decayed to {} of their peak",
@@ -14,9 +15,9 @@ _CHECKS = {
 }
 
 
-def convergence_section(result: Assessment) -> Section:
-    real, accuracy = result.solutions["openems"], result.part.design.accuracy
-    found = dict(real.checks)
+def convergence_section(result: Assessment, accuracy: float) -> Section:
+    real = result.solutions["openems"]
+    found = real.checks
     checks = ", ".join(
         text.format(small(found[name])) for name, text in _CHECKS.items() if name in found
     )
@@ -29,8 +30,14 @@ def convergence_section(result: Assessment) -> Section:
         f" {'within' if real.converged else 'above'} the accuracy of {small(accuracy)}. On the"
         f" finest mesh {checks}.{passive}"
     )
+    if real.cuts:
+        stretches = ", ".join(f"{1e3 * start:.3f} to {1e3 * stop:.3f}" for start, stop in real.cuts)
+        text += (
+            f" The uniform stretches from {stretches} mm were cut out. The estimate holds what that"
+            " neglects, and each piece's error as the whole part magnifies it."
+        )
     rows, traces = [], []
-    for name in ("openems", "modematch"):
+    for name in SOLVERS:
         steps = result.solutions[name].refinements if name in result.solutions else ()
         rows += [
             [PENS[name].label, step.label, small(step.distance), f"{step.seconds:.2f}"]
@@ -46,7 +53,7 @@ def convergence_section(result: Assessment) -> Section:
         plots.axis("Distance from the result", type="log", exponentformat="power", dtick=1),
         height=300,
     )
-    blocks: list[Block] = [
+    blocks: list[Element] = [
         Text(text),
         Plot("Mesh convergence", traces, shape),
         Table(["Solver", "Discretisation", "Distance of S11 from the result", "Time (s)"], rows),
