@@ -1,0 +1,39 @@
+"""Private: the kinds of design. Nothing outside this package asks which one it has."""
+
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from qwt.analysis.criteria import Criteria
+from qwt.geometry.part import Part
+from qwt.kinds.kind import Kind
+from qwt.network.solution import Solution
+from qwt.solvers import suite
+from qwt.solvers.effort import Effort
+from qwt.spec.base import Design
+
+_NAMES = ("transformer", "taper", "profile", "corrugated", "divider")
+
+KINDS: dict[str, Kind[Any]] = {name: import_module(f"{__name__}.{name}").KIND for name in _NAMES}
+KEYS = {name: kind.keys for name, kind in KINDS.items()}
+STARTER = Path(__file__).parent / _NAMES[0] / "starter.yaml"
+
+
+def kind_of(design: Design) -> Kind[Any]:
+    return KINDS[design.kind]
+
+
+def synthesise(design: Design, effort: Effort | None = None) -> tuple[Design, Part]:
+    """The design with its defaults filled in, and its part. With an effort it may run openEMS."""
+    simulate = partial(suite.solve_alone, effort=effort) if effort else None
+    return kind_of(design).synthesise(design, simulate)
+
+
+def solve_all(design: Design, part: Part, effort: Effort) -> dict[str, Solution]:
+    return suite.solve_all(part, effort) | kind_of(design).solve_more(design, part)
+
+
+def criteria(design: Design) -> Criteria:
+    return replace(design._criteria(), warnings=kind_of(design).caveats(design))

@@ -1,4 +1,4 @@
-"""The kind `corrugated`: a match from a smooth coax to the same coax with slots."""
+"""The keys of a corrugated part."""
 
 from typing import Annotated
 
@@ -6,7 +6,7 @@ from pydantic import Field
 
 from qwt import units
 from qwt.spec import limits
-from qwt.spec.base import Conflicts, Design, Given, accuracy_field, cost_limit_field
+from qwt.spec.base import Conflict, Conflicts, Design, Given, accuracy_field, cost_limit_field
 from qwt.spec.fields import (
     Accuracy,
     CostLimit,
@@ -66,19 +66,28 @@ class Corrugated(Design):
         yield from super()._conflicts(given)
         method = given["method"]
         if "frequency" not in given and "passband" not in given:
-            yield "", 'frequency is missing. Add "frequency: 3.69 GHz", or a passband.'
+            yield Conflict("", 'frequency is missing. Add "frequency: 3.69 GHz", or a passband.')
         if method in ("graded", "stepped") and "period" not in given:
-            yield (
+            yield Conflict(
                 "",
                 'period is missing. Add one well below the slow wavelength, as "period: 4 mm".',
             )
         if given["period"] and given["slot_width"] and given["slot_width"] >= given["period"]:
-            yield "slot_width", "slot_width leaves no tooth. Make it smaller than period."
+            yield Conflict("slot_width", "slot_width leaves no tooth. Make it smaller than period.")
         if "sections" not in given and (
             method == "published" or (method == "stepped" and "passband" not in given)
         ):
-            yield "method", f'method {method} needs a number of sections. Add "sections: 3".'
+            yield Conflict(
+                "method", f'method {method} needs a number of sections. Add "sections: 3".'
+            )
         if method == "stepped" and given["sections"] == 0:
-            yield "sections", "a stepped transition needs at least one section. Give 1 or more."
+            yield Conflict(
+                "sections", "a stepped transition needs at least one section. Give 1 or more."
+            )
         if method == "stepped" and given["response"] == "chebyshev" and "return_loss" not in given:
-            yield "response", 'a chebyshev response needs its ripple. Add "return_loss: 30 dB".'
+            yield Conflict(
+                "response", 'a chebyshev response needs its ripple. Add "return_loss: 30 dB".'
+            )
+
+    def _draft(self) -> None:
+        """Its synthesis is slow, and how long it rings is not known before it runs."""

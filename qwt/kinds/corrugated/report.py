@@ -6,17 +6,15 @@ from itertools import groupby
 import numpy as np
 
 from qwt.analysis.assessment import Assessment
-from qwt.analysis.bandwidth import decibels
 from qwt.geometry import coax
 from qwt.geometry.corrugation import Cell, Corrugation
 from qwt.kinds.corrugated.keys import Corrugated
-from qwt.kinds.corrugated.synthesis import published_table
+from qwt.kinds.corrugated.synthesis import corrugation_of, published_table
 from qwt.report import plots
-from qwt.report.blocks import Block, Extras, Plot, Section, Table, Text
+from qwt.report.blocks import Curve, Element, Extras, Plot, Section, Table, Text
 from qwt.report.numbers import NOTHING, Scale, ripple_db
 from qwt.report.plots import Pen
-from qwt.solvers import modematch
-from qwt.synthesis.part import Part
+from qwt.solvers.modematch.periodic import band_edge, bloch
 from qwt.units import spell_frequency
 
 _METHODS = {
@@ -35,55 +33,43 @@ _BIGGS_COLUMNS = {
 }
 
 
-def corrugated_extras(design: Corrugated, result: Assessment, scale: Scale) -> Extras:
-    part, corrugation = result.part, result.part.corrugation
-    assert corrugation is not None
-    single = result.solutions["transition"]
-    trace = plots.line(
-        single.frequencies / scale.size,
-        decibels(np.abs(single.s11)),
-        Pen("One transition (mode matching)", plots.PURPLE),
-    )
-    edge = modematch.band_edge(corrugation.slow)
-    sections = [_slow_line(part, corrugation.slow, edge, scale), _transition(result, corrugation)]
+def describe(design: Corrugated, result: Assessment) -> Extras:
+    cells, single = corrugation_of(result.part), result.solutions["transition"]
+    edge, scale = band_edge(cells.slow), Scale.up_to(result.part.span[1])
+    sections = [_slow_line(cells.slow, result.centre, edge, scale), _transition(result, cells)]
     if design.method == "published":
         sections.insert(0, _published(design, result, edge))
-    return Extras(
-        f"{_METHODS[design.method]} to v/c = {design.velocity:g} at {spell_frequency(part.centre)},"
-        f" {corrugation.transition_length * 1e3:.4g} mm long, back to back round"
-        f" {corrugation.slow_cells} uniform cells",
-        [trace],
-        sections,
-    )
-
-
-def slow_line_record(part: Part) -> dict[str, float | None]:
-    """For summary.json; velocity and impedance are None in a stop band."""
-    assert part.corrugation is not None
-    slow = part.corrugation.slow
-    velocity, impedance = _wave_at(slow, part.centre) or (None, None)
-    return {
-        "slot_depth_m": slow.depth,
+    velocity, impedance = _wave_at(cells.slow, result.centre) or (None, None)
+    slow_line = {
+        "slot_depth_m": cells.slow.depth,
         "velocity": velocity,
         "impedance_ohm": impedance,
-        "band_edge_hz": modematch.band_edge(slow),
-        "transition_length_m": part.corrugation.transition_length,
+        "band_edge_hz": edge,
+        "transition_length_m": cells.transition_length,
     }
+    return Extras(
+        f"{_METHODS[design.method]} to v/c = {design.velocity:g} at"
+        f" {spell_frequency(result.centre)}, {cells.transition_length * 1e3:.4g} mm long, back to"
+        f" back round {cells.slow_cells} uniform cells",
+        [Curve("One transition (mode matching)", single.frequencies, np.abs(single.s11))],
+        sections,
+        summary={"slow_line": slow_line},
+    )
 
 
 def _wave_at(cell: Cell, frequency: float) -> tuple[float, float] | None:
-    """Phase velocity over c, and Bloch impedance."""
-    wave = modematch.bloch(cell, np.array([frequency]))
+    """Phase velocity over c and Bloch impedance; None in a stop band."""
+    wave = bloch(cell, np.array([frequency]))
     if np.isnan(wave.phase[0]):
         return None
     return coax.wavenumber(frequency) * cell.period / float(wave.phase[0]), float(wave.impedance[0])
 
 
-def _slow_line(part: Part, slow: Cell, edge: float, scale: Scale) -> Section:
+def _slow_line(slow: Cell, centre: float, edge: float, scale: Scale) -> Section:
     frequencies = edge * np.sin(np.linspace(0.03, 1.55, 90))
-    wave = modematch.bloch(slow, frequencies)
+    wave = bloch(slow, frequencies)
     x, light = frequencies / scale.size, coax.wavenumber(1) * frequencies * slow.period
-    pen, marks = Pen("Slow line", plots.GREEN), {"Band edge": edge, "Design frequency": part.centre}
+    pen, marks = Pen("Slow line", plots.GREEN), {"Band edge": edge, "Design frequency": centre}
     dispersion = Plot(
         "Dispersion diagram",
         [
@@ -97,7 +83,7 @@ def _slow_line(part: Part, slow: Cell, edge: float, scale: Scale) -> Section:
             ),
             shapes=[
                 plots.level_line(edge / scale.size, "Band edge"),
-                plots.level_line(part.centre / scale.size, "Design frequency", (0, 180)),
+                plots.level_line(centre / scale.size, "Design frequency", (0, 180)),
             ],
             hovermode="closest",
         ),
@@ -105,20 +91,20 @@ def _slow_line(part: Part, slow: Cell, edge: float, scale: Scale) -> Section:
     )
     x_axis, upright = (
         plots.frequency_axis(scale, frequencies),
-        [plots.upright_line(part.centre / scale.size, plots.BLACK)],
+        [plots.upright_line(centre / scale.size, plots.BLACK)],
     )
     ceiling = 6 * slow.line.impedance
     text = (
         f"Cells of {slow.period * 1e3:.4g} mm with slots {slow.slot_width * 1e3:.4g} mm wide and"
         f" {slow.depth * 1e3:.3f} mm deep stop passing at {spell_frequency(edge)}. "
     )
-    if at_centre := _wave_at(slow, part.centre):
+    if at_centre := _wave_at(slow, centre):
         ceiling = max(ceiling, 1.5 * at_centre[1])
         text += (
-            f"At {spell_frequency(part.centre)} their Bloch wave has v/c = {at_centre[0]:.3f} and"
+            f"At {spell_frequency(centre)} their Bloch wave has v/c = {at_centre[0]:.3f} and"
             f" {at_centre[1]:.1f} Ω, against {slow.line.impedance:.2f} Ω in the smooth line. "
         )
-    blocks: list[Block] = [
+    blocks: list[Element] = [
         Text(
             text
             + "This is by mode matching on one real cell; the ideal lines above are these Bloch"
@@ -144,7 +130,7 @@ def _slow_line(part: Part, slow: Cell, edge: float, scale: Scale) -> Section:
 
 
 def _transition(result: Assessment, corrugation: Corrugation) -> Section:
-    centre, single = result.part.centre, result.figures["transition"]
+    centre, single = result.centre, result.figures["transition"]
     found = []
     if at_centre := single.response.at(centre):
         found.append(f"{ripple_db(at_centre)} dB at {spell_frequency(centre)}")
@@ -190,10 +176,9 @@ def _transition(result: Assessment, corrugation: Corrugation) -> Section:
 
 
 def _published(design: Corrugated, result: Assessment, edge: float) -> Section:
-    part = result.part
-    assert part.corrugation is not None
+    centre = result.centre
     matched, simulated = (
-        result.figures[name].response.at(part.centre) for name in ("modematch", "openems")
+        result.figures[name].response.at(centre) for name in ("modematch", "openems")
     )
     reflected = "its reflection there is not known, as that lies outside the span"
     if matched and simulated:
@@ -201,14 +186,14 @@ def _published(design: Corrugated, result: Assessment, edge: float) -> Section:
             f"the part reflects {matched.size**2:.1%} of the power there by mode matching, and"
             f" {simulated.size**2:.1%} in openEMS"
         )
-    real = _wave_at(part.corrugation.slow, part.centre) if part.centre < edge else None
+    real = _wave_at(corrugation_of(result.part).slow, centre) if centre < edge else None
     outcome = (
-        f"At {spell_frequency(part.centre)} its slow line has v/c = {real[0]:.3f}, where"
+        f"At {spell_frequency(centre)} its slow line has v/c = {real[0]:.3f}, where"
         f" {design.velocity:g} was asked for, and {reflected}."
         if real
         else (
             f"It does not work: its slow line stops passing at {spell_frequency(edge)}, below the"
-            f" design frequency of {spell_frequency(part.centre)}, and {reflected}."
+            f" design frequency of {spell_frequency(centre)}, and {reflected}."
         )
     )
     rows = [
@@ -219,9 +204,9 @@ def _published(design: Corrugated, result: Assessment, edge: float) -> Section:
                 for value, digits in zip(astuple(row), _BIGGS_COLUMNS.values(), strict=True)
             ),
         ]
-        for number, row in enumerate(published_table(design), start=1)
+        for number, row in enumerate(published_table(design, centre), start=1)
     ]
-    blocks: list[Block] = [
+    blocks: list[Element] = [
         Text(f"This part follows Biggs (1989) exactly. {outcome}"),
         Text(
             "The procedure makes each cell half a slow wavelength long, which is the edge of a stop"

@@ -12,7 +12,7 @@ from qwt.geometry import coax
 from qwt.geometry.corrugation import Cell, Corrugation
 from qwt.kinds.taper import shapes
 from qwt.kinds.transformer import stepped
-from qwt.synthesis.part import FullWave
+from qwt.solvers.modematch.periodic import bloch, transition_reflection
 from qwt.tuning.minimax import tune
 from qwt.units import spell_frequency
 
@@ -23,7 +23,7 @@ _TRIM_REACH = 0.2  # of the whole change in ln Z
 _DESIGN_FREQUENCY_WEIGHT = 3.0
 
 
-def slow_cell(blank: Cell, velocity: float, frequency: float, full_wave: FullWave) -> Cell:
+def slow_cell(blank: Cell, velocity: float, frequency: float) -> Cell:
     """`blank` with the slot depth at which its phase velocity is `velocity` times c."""
     wanted = coax.wavenumber(frequency) * blank.period / velocity
     if wanted >= 0.95 * pi:
@@ -35,7 +35,7 @@ def slow_cell(blank: Cell, velocity: float, frequency: float, full_wave: FullWav
         )
 
     def phase(depth: float) -> float:
-        return float(full_wave.bloch(replace(blank, depth=depth), np.array([frequency])).phase[0])
+        return float(bloch(replace(blank, depth=depth), np.array([frequency])).phase[0])
 
     shallow, reached, step = 0.0, 0.0, coax.quarter_wave(frequency) / 50
     # The phase rises with depth until the slots resonate; past that it is NaN or folds back.
@@ -55,13 +55,13 @@ def slow_cell(blank: Cell, velocity: float, frequency: float, full_wave: FullWav
 class Family:
     """All cells from no slot to the slow one, placed by their share of the change in ln Z."""
 
-    def __init__(self, slow: Cell, slow_cells: int, frequency: float, full_wave: FullWave) -> None:
+    def __init__(self, slow: Cell, slow_cells: int, frequency: float) -> None:
         self._slow, self._slow_cells = slow, slow_cells
-        self._frequency, self._full_wave = frequency, full_wave
+        self._frequency = frequency
         # Crowded towards the deepest, where depth matters most.
         self._depths = slow.depth * np.sin(np.linspace(0, pi / 2, _TABLE_POINTS))
         waves = [
-            full_wave.bloch(replace(slow, depth=depth), np.array([frequency]))
+            bloch(replace(slow, depth=depth), np.array([frequency]))
             for depth in self._depths.tolist()
         ]
         self._phases = np.array([wave.phase[0] for wave in waves])
@@ -71,11 +71,8 @@ class Family:
 
     def _build(self, shares: Reals) -> Corrugation:
         depths = np.interp(shares, self._shares, self._depths).tolist()
-        return Corrugation(
-            tuple(replace(self._slow, depth=depth) for depth in depths),
-            self._slow,
-            self._slow_cells,
-        )
+        cells = tuple(replace(self._slow, depth=depth) for depth in depths)
+        return Corrugation.of(cells, self._slow, self._slow_cells)
 
     def _phase(self, shares: Reals) -> Reals:
         return np.interp(shares, self._shares, self._phases)
@@ -111,7 +108,7 @@ class Family:
 
         def reflection(changes: Reals, counts: Reals) -> Complexes:
             corrugation = self._build(np.repeat(shares + changes, counts.astype(int)))
-            return weights * self._full_wave.predict_transition(corrugation, judged)
+            return weights * transition_reflection(corrugation.transition, self._slow, judged)
 
         # Each section takes the whole number of cells, above or below, that matches better.
         cells = np.rint(exact)

@@ -1,20 +1,25 @@
 """Corrugated parts: the three methods, and the limits that the slow line's stop band sets."""
 
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
-from qwt.arrays import Reals
+from qwt.analysis.bandwidth import amplitude
+from qwt.arrays import Band, Reals
 from qwt.errors import DesignError
 from qwt.geometry.corrugation import Cell, Corrugation
+from qwt.geometry.part import Part
 from qwt.geometry.profile import Segment
 from qwt.kinds.corrugated import biggs
 from qwt.kinds.corrugated.keys import Corrugated
 from qwt.kinds.corrugated.slow_wave import Family, slow_cell
-from qwt.kinds.span import Band, rounded_up
+from qwt.kinds.kind import Simulate
+from qwt.kinds.span import rounded_up
+from qwt.solvers import modematch
+from qwt.solvers.modematch.periodic import band_edge, transition_reflection
 from qwt.spec import limits
-from qwt.synthesis.part import FullWave, Part
-from qwt.tuning.minimax import shortfall, tuning_goal
+from qwt.tuning.minimax import first_or_best, shortfall, tuning_goal
 from qwt.units import spell_frequency
 
 _NEAR_EDGE = 0.9  # of the band edge
@@ -27,99 +32,72 @@ _UNUSED = {
     "published": ("period", "slot_width"),
 }
 
+_Attempt = tuple[float, tuple[Corrugated, Corrugation]]  # with its largest |S11| first
 
-def synthesise_corrugated(design: Corrugated, full_wave: FullWave) -> Part:
-    warnings = [
-        f"{key} is not used by method {design.method}."
-        for key in _UNUSED[design.method]
-        if getattr(design, key) is not None
-    ]
-    design = _with_defaults(design)
-    assert design.frequency is not None
-    top = max(design.frequency, design.passband[1] if design.passband else 0)
-    if design.method == "published":
-        corrugation = _published(design)
-        edge = full_wave.band_edge(corrugation.slow)
-    else:
-        assert design.period is not None
-        assert design.slot_width is not None
-        blank = Cell(_line(design), design.period, design.slot_width, 0.0)
-        slow = slow_cell(blank, design.velocity, design.frequency, full_wave)
-        edge = full_wave.band_edge(slow)
-        if top >= edge:
+
+def synthesise(design: Corrugated, _: Simulate) -> tuple[Corrugated, Part]:
+    unused = (key for key in _UNUSED[design.method] if dict(design)[key] is not None)
+    warnings = [f"{key} is not used by method {design.method}." for key in unused]
+    frequency = design.frequency or sum(design.passband or ()) / 2
+    top = max(frequency, design.passband[1] if design.passband else 0)
+    line = Segment(design.inner_radius, design.outer_radius)
+    if design.period and design.method != "published":
+        blank = Cell(line, design.period, design.slot_width or design.period / 2, 0.0)
+        slow = slow_cell(blank, design.velocity, frequency)
+        if top >= (edge := band_edge(slow)):
             raise DesignError(
                 f"passband reaches {spell_frequency(top)}, into the slow line's stop band, whose"
                 f" edge is at {spell_frequency(edge)}. End passband below that, or raise frequency"
                 " or velocity."
             )
-        family = Family(slow, design.slow_cells, design.frequency, full_wave)
-        design, corrugation, worst = (_graded if design.method == "graded" else _stepped)(
-            design, family, full_wave
+        method = _graded if design.method == "graded" else _stepped
+        family = Family(slow, design.slow_cells, frequency)
+        worst, (design, cells) = method(
+            design._with(slot_width=blank.slot_width), family, frequency
         )
-        warnings += shortfall(design, worst, "sections") if design.passband else ()
-
-    profile = corrugation.profile
-    if len(profile.segments) > limits.SEGMENTS:
+        if design.passband:
+            warnings += shortfall(worst, design._reflection_limit, "sections")
+    else:
+        design, cells = _published(design, line, frequency)
+        edge = band_edge(cells.slow)
+    if len(cells.segments) > limits.SEGMENTS:
         raise DesignError(
-            f"period makes {len(profile.segments):,} segments, past the limit of"
+            f"period makes {len(cells.segments):,} segments, past the limit of"
             f" {limits.SEGMENTS:,}. Lengthen it."
         )
-    span = design.span or _span(design, top, edge)
-    design = design.model_copy(update={"span": span})
-    return Part(
-        design,
-        profile,
-        warnings=(*_edge_warnings(top, span, edge), *warnings),
-        corrugation=corrugation,
+    span = design.span or _span(design, frequency, top, edge)
+    part = Part(
+        {"part": cells}, span, frequency, None, (*_edge_warnings(top, span, edge), *warnings)
     )
+    return design._with(frequency=frequency, span=span), part
 
 
-def published_table(design: Corrugated) -> list[biggs.Row]:
-    assert design.frequency is not None
-    assert design.sections is not None
+def corrugation_of(part: Part) -> Corrugation:
+    return cast(Corrugation, part.profile)
+
+
+def published_table(design: Corrugated, frequency: float) -> list[biggs.Row]:
     ratio = design.bandwidth_ratio if design.response == "chebyshev" else None
-    return biggs.table(
-        design.inner_radius,
-        design.outer_radius,
-        design.velocity,
-        design.frequency,
-        design.sections,
-        ratio,
-    )
+    radii = design.inner_radius, design.outer_radius
+    return biggs.table(*radii, design.velocity, frequency, design.sections or 0, ratio)
 
 
-def _with_defaults(design: Corrugated) -> Corrugated:
-    filled: dict[str, object] = {"frequency": design.frequency or sum(design.passband or ()) / 2}
-    if design.method == "published":
-        filled["response"] = design.response or (
-            "chebyshev" if design.bandwidth_ratio else "binomial"
-        )
-        if filled["response"] == "chebyshev":
-            filled["bandwidth_ratio"] = design.bandwidth_ratio or 2.0
-    else:
-        filled["slot_width"] = design.slot_width or (design.period or 0) / 2
-    if design.method == "stepped":
-        filled["response"] = design.response or ("chebyshev" if design.return_loss else "binomial")
-    return design.model_copy(update=filled)
-
-
-def _line(design: Corrugated) -> Segment:
-    return Segment(design.inner_radius, design.outer_radius)
-
-
-def _published(design: Corrugated) -> Corrugation:
+def _published(
+    design: Corrugated, line: Segment, frequency: float
+) -> tuple[Corrugated, Corrugation]:
     """One cell for each of his sections, with slot and tooth of one width."""
+    response = design.response or ("chebyshev" if design.bandwidth_ratio else "binomial")
+    ratio = design.bandwidth_ratio or (2.0 if response == "chebyshev" else None)
+    design = design._with(response=response, bandwidth_ratio=ratio)
     cells = [
-        Cell(_line(design), row.period_cm / 100, row.period_cm / 200, row.tooth_cm / 100)
-        for row in published_table(design)
+        Cell(line, row.period_cm / 100, row.period_cm / 200, row.tooth_cm / 100)
+        for row in published_table(design, frequency)
     ]
-    return Corrugation(tuple(cells[-2:0:-1]), cells[0], design.slow_cells)
+    return design, Corrugation.of(tuple(cells[-2:0:-1]), cells[0], design.slow_cells)
 
 
 def _goal(design: Corrugated) -> float:
-    return tuning_goal(
-        design.model_copy(update={"return_loss": design.return_loss or _ASSUMED_RETURN_LOSS})
-    )
+    return tuning_goal(amplitude(-(design.return_loss or _ASSUMED_RETURN_LOSS)), design.accuracy)
 
 
 def _judged(band: Band) -> Reals:
@@ -127,49 +105,42 @@ def _judged(band: Band) -> Reals:
     return band[1] - (band[1] - max(band[0], 1e-3 * band[1])) * np.linspace(1, 0, 81) ** 1.5
 
 
-def _worst(corrugation: Corrugation, frequencies: Reals, full_wave: FullWave) -> float:
-    return float(np.abs(full_wave.predict(corrugation.profile, frequencies)[:, 0, 0]).max())
+def _worst(corrugation: Corrugation, frequencies: Reals) -> float:
+    return float(np.abs(modematch.predict(corrugation, frequencies)[:, 0, 0]).max())
 
 
-def _graded(
-    design: Corrugated, family: Family, full_wave: FullWave
-) -> tuple[Corrugated, Corrugation, float]:
-    assert design.frequency is not None
-    frequencies = _judged(design.passband or (_ASSUMED_BAND * design.frequency, design.frequency))
+def _graded(design: Corrugated, family: Family, frequency: float) -> _Attempt:
+    frequencies = _judged(design.passband or (_ASSUMED_BAND * frequency, frequency))
     goal, best = _goal(design), 1.0
-    for corrugation in family.gradings(goal):
+    for cells in family.gradings(goal):
         # One transition must be good by itself, and not only by cancelling its mirror image.
-        single = float(np.abs(full_wave.predict_transition(corrugation, frequencies[::8])).max())
+        single = np.abs(transition_reflection(cells.transition, cells.slow, frequencies[::8])).max()
         best = min(best, 2 * single)
-        if single <= 0.6 * goal and (worst := _worst(corrugation, frequencies, full_wave)) <= goal:
-            return design, corrugation, worst
+        if single <= 0.6 * goal and (worst := _worst(cells, frequencies)) <= goal:
+            return worst, (design, cells)
     raise DesignError(
-        f"passband cannot be met by a graded transition of up to {len(corrugation.transition)}"
+        f"passband cannot be met by a graded transition of up to {len(cells.transition)}"
         f" cells; about {-20 * np.log10(best):.0f} dB can. Lower return_loss, or narrow passband."
     )
 
 
-def _stepped(
-    design: Corrugated, family: Family, full_wave: FullWave
-) -> tuple[Corrugated, Corrugation, float]:
-    frequencies = _judged(design.passband) if design.passband else np.array([design.frequency])
-    goal = _goal(design)
+def _stepped(design: Corrugated, family: Family, frequency: float) -> _Attempt:
+    frequencies = _judged(design.passband) if design.passband else np.array([frequency])
+    response = design.response or ("chebyshev" if design.return_loss else "binomial")
     # Half the allowed reflection for each of the two transitions.
-    ripple = design._reflection_limit / 2 if design.response == "chebyshev" else None
-    attempts = []
-    for count in [design.sections] if design.sections else range(1, _MOST_SECTIONS + 1):
-        corrugation = family.sections(count, ripple, frequencies[::4], goal / 2)
-        worst = _worst(corrugation, frequencies, full_wave)
-        attempts.append((design.model_copy(update={"sections": count}), corrugation, worst))
-        if worst <= goal:
-            break
-    return min(attempts, key=lambda attempt: attempt[2])
+    ripple = design._reflection_limit / 2 if response == "chebyshev" else None
+
+    def attempt(count: int) -> _Attempt:
+        cells = family.sections(count, ripple, frequencies[::4], _goal(design) / 2)
+        return _worst(cells, frequencies), (design._with(response=response, sections=count), cells)
+
+    counts = [design.sections] if design.sections else range(1, _MOST_SECTIONS + 1)
+    return first_or_best(map(attempt, counts), _goal(design))
 
 
-def _span(design: Corrugated, top: float, edge: float) -> Band:
+def _span(design: Corrugated, frequency: float, top: float, edge: float) -> Band:
     """Kept clear of the band edge, where the line rings for too long to simulate."""
-    assert design.frequency is not None
-    low = min(0.7 * design.frequency, 0.85 * design.passband[0] if design.passband else top)
+    low = min(0.7 * frequency, 0.85 * design.passband[0] if design.passband else top)
     high = top + min(0.15 * (edge - top), 0.2 * top) if top < edge else 1.02 * top
     return low and rounded_up(low, 2), rounded_up(high, 3)
 

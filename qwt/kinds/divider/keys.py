@@ -1,4 +1,4 @@
-"""The kind `divider`: a conical power divider, with a match at its central port.
+"""The keys of a divider.
 
 Every default is the ten-way part of López Ibáñez's thesis (2015), as reconstructed.
 """
@@ -9,14 +9,15 @@ from typing import Annotated
 from pydantic import Field
 
 from qwt import units
-from qwt.kinds.matching import Method
-from qwt.spec.base import Conflicts, Design, Given, Keys, accuracy_field, threshold_field
+from qwt.kinds.profile import unmeasured_rows
+from qwt.spec.base import Conflict, Conflicts, Given, Keys, Tunable, accuracy_field, threshold_field
 from qwt.spec.fields import (
     Accuracy,
     Extent,
     Frequency,
     Impedance,
     Length,
+    Method,
     Permittivity,
     Radius,
     Response,
@@ -47,20 +48,16 @@ class Output(Keys):
     def _conflicts(cls, given: Given) -> Conflicts:
         pin, bore, groove = given["pin_radius"], given["outer_radius"], given["groove_radius"]
         if pin and bore and pin >= bore:
-            yield (
+            yield Conflict(
                 "pin_radius",
-                (
-                    f"pin_radius of {_mm(pin)} fills the output's outer_radius of {_mm(bore)}. Make"
-                    " it smaller."
-                ),
+                f"pin_radius of {_mm(pin)} fills the output's outer_radius of {_mm(bore)}. Make"
+                " it smaller.",
             )
         elif pin and bore and groove and given["groove_length"] and not pin <= groove <= bore:
-            yield (
+            yield Conflict(
                 "groove_radius",
-                (
-                    f"groove_radius of {_mm(groove)} is outside the dielectric. Put it between "
-                    f'{_mm(pin)} and {_mm(bore)}, or write "groove_length: 0 mm".'
-                ),
+                f"groove_radius of {_mm(groove)} is outside the dielectric. Put it between "
+                f'{_mm(pin)} and {_mm(bore)}, or write "groove_length: 0 mm".',
             )
 
 
@@ -104,17 +101,11 @@ class CentralMatch(Keys):
     @classmethod
     def _conflicts(cls, given: Given) -> Conflicts:
         if "segments" in given and (others := sorted(given.keys - {"segments", "kind"})):
-            yield (
+            yield Conflict(
                 others[0],
                 f"match has both segments and {others[0]}. Give segments, or a transformer's keys.",
             )
-        rows = given["segments"] or ()
-        for index, row in enumerate(rows[1:-1], start=1):
-            if row and row.length < 1e-9:
-                yield (
-                    f"segments.{index}",
-                    f'row {index + 1} of segments needs a length, as in "length: 7 mm".',
-                )
+        yield from unmeasured_rows(given["segments"] or ())
 
 
 _ORIGINAL_MATCH = CentralMatch.model_construct(
@@ -125,7 +116,7 @@ _ORIGINAL_MATCH = CentralMatch.model_construct(
 )
 
 
-class Divider(Design):
+class Divider(Tunable):
     """A conical divider; port 1 is its central line, and port 2 is all outputs in phase."""
 
     kind: str = "divider"
@@ -154,7 +145,9 @@ class Divider(Design):
     def _conflicts(cls, given: Given) -> Conflicts:
         yield from super()._conflicts(given)
         if given["compensate"] and "passband" not in given:
-            yield "compensate", "compensate needs a goal. Add a passband and a return_loss."
+            yield Conflict(
+                "compensate", "compensate needs a goal. Add a passband and a return_loss."
+            )
         if match := given["match"]:
             yield from _match_conflicts(match, given)
         if all(given[key] for key in JUNCTION_KEYS):
@@ -187,54 +180,48 @@ def _match_conflicts(match: CentralMatch, given: Given) -> Conflicts:
     if match.segments is not None:
         return
     if not match.sections and "passband" not in given:
-        yield "match", 'match needs "sections: 3" or segments, or the divider needs a passband.'
+        yield Conflict(
+            "match", 'match needs "sections: 3" or segments, or the divider needs a passband.'
+        )
     if match.response == "chebyshev" and not match.return_loss and "return_loss" not in given:
-        yield "match", 'a chebyshev match needs its ripple. Add "return_loss: 30 dB" to match.'
+        yield Conflict(
+            "match", 'a chebyshev match needs its ripple. Add "return_loss: 30 dB" to match.'
+        )
 
 
 def _geometry_conflicts(given: Given) -> Conflicts:
     output, circle, post = given["output"], given["pin_circle_radius"], given["post_diameter"]
     bore, gap = output.outer_radius, given["outer_radius"] - given["inner_radius"]
     if post >= 2 * bore:
-        yield (
+        yield Conflict(
             "post_diameter",
-            (
-                f"post_diameter of {_mm(post)} shorts the output, whose bore is {_mm(2 * bore)}"
-                " wide. Make it smaller."
-            ),
+            f"post_diameter of {_mm(post)} shorts the output, whose bore is {_mm(2 * bore)}"
+            " wide. Make it smaller.",
         )
     if post < 2 * output.pin_radius:
-        yield (
+        yield Conflict(
             "post_diameter",
-            (
-                f"post_diameter of {_mm(post)} is thinner than the pin. Make it at least"
-                f" {_mm(2 * output.pin_radius)}."
-            ),
+            f"post_diameter of {_mm(post)} is thinner than the pin. Make it at least"
+            f" {_mm(2 * output.pin_radius)}.",
         )
     if given["back_short"] <= bore:
-        yield (
+        yield Conflict(
             "back_short",
-            (
-                f"back_short of {_mm(given['back_short'])} cuts through the outputs. Make it more"
-                f" than their outer_radius of {_mm(bore)}."
-            ),
+            f"back_short of {_mm(given['back_short'])} cuts through the outputs. Make it more"
+            f" than their outer_radius of {_mm(bore)}.",
         )
     if circle * sin(pi / given["ways"]) <= bore:
-        yield (
+        yield Conflict(
             "ways",
-            (
-                f"ways is {given['ways']}, and that many outputs overlap on a pin_circle_radius of"
-                f" {_mm(circle)}. Use fewer, or more than"
-                f" {1e3 * bore / sin(pi / given['ways']):.4g} mm."
-            ),
+            f"ways is {given['ways']}, and that many outputs overlap on a pin_circle_radius of"
+            f" {_mm(circle)}. Use fewer, or more than"
+            f" {1e3 * bore / sin(pi / given['ways']):.4g} mm.",
         )
     least = given["outer_radius"] + given["bend_radius"] + _CLEAR_GAPS * gap + bore
     if gap > 0 and circle < least:
-        yield (
+        yield Conflict(
             "pin_circle_radius",
-            (
-                f"pin_circle_radius of {_mm(circle)} leaves no conical line between the bend and"
-                f" the outputs. Make it at least {1e3 * least:.4g} mm, or narrow the central coax's"
-                " gap."
-            ),
+            f"pin_circle_radius of {_mm(circle)} leaves no conical line between the bend and"
+            f" the outputs. Make it at least {1e3 * least:.4g} mm, or narrow the central coax's"
+            " gap.",
         )

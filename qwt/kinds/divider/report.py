@@ -6,18 +6,19 @@ import numpy as np
 
 from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import decibels
+from qwt.analysis.criteria import Criteria
 from qwt.analysis.figures import read_figures
 from qwt.kinds.divider.keys import Divider
-from qwt.kinds.divider.synthesis import junction_of, lead_of
+from qwt.kinds.divider.synthesis import junction_of
 from qwt.kinds.divider.views import section_view, top_view
 from qwt.report import plots
-from qwt.report.blocks import Block, Extras, Plot, Section, Table, Text
+from qwt.report.blocks import Curve, Element, Extras, Plot, Section, Table, Text
 from qwt.report.numbers import Scale, level, small
-from qwt.report.plots import PENS, Pen
-from qwt.solvers.fdtd.field import FieldMap
+from qwt.report.plots import PENS
+from qwt.solvers import JUDGE
 from qwt.units import spell_frequency
 
-DIVIDER_LEVELS = (-10.0, -15.0)
+_LEVELS = (-10.0, -15.0)
 _FITTED_LEAD = 6.7e-3
 # Where each default comes from. The thesis's figures are lost, so its text had to be interpreted.
 _GIVEN = "given in the thesis"
@@ -37,16 +38,10 @@ _ORIGINS = {
 }
 
 
-def divider_extras(
-    design: Divider, result: Assessment, fields: dict[str, FieldMap], scale: Scale
-) -> Extras:
+def describe(design: Divider, result: Assessment) -> Extras:
     junction, bare = junction_of(design), result.solutions["junction"]
-    trace = plots.line(
-        bare.frequencies / scale.size,
-        decibels(np.abs(bare.s11)),
-        Pen("Junction alone (openEMS)", plots.PURPLE, "dot"),
-    )
-    views: list[Block] = [
+    fields, scale = result.solutions[JUDGE].evidence.fields, Scale.up_to(result.part.span[1])
+    views: list[Element] = [
         Text(
             "Both to scale, with the peak electric field at"
             f" {spell_frequency(fields['top'].frequency)} for 1 W from the central coax into the"
@@ -56,26 +51,16 @@ def divider_extras(
         section_view(junction, result.part.profile, fields["bend"], fields["sector"]),
     ]
     match = design.match
-    kind = (
-        "a stepped match"
-        if match.segments is not None
-        else f"a {match.sections}-section {str(match.response).capitalize()} match"
-    )
+    kind = "stepped"
+    if match.segments is None:
+        kind = f"{match.sections}-section {str(match.response).capitalize()}"
+    views_section = Section("Top view and cross-section", views)
     return Extras(
-        f"{design.ways}-way conical divider with a {design.bend} bend and"
-        f" {kind}{', compensated' * design.compensate}",
-        [trace],
-        [
-            _outputs(design, result, scale),
-            Section("Top view and cross-section", views),
-            _dimensions(design, result),
-        ],
-        {
-            "junction.s2p": "the junction alone, from the central coax",
-            "bend.xml": "the CSXCAD model of the bend",
-            "match.xml": "the CSXCAD model of the central match",
-        },
-        " of the central match",
+        f"{design.ways}-way conical divider with a {design.bend} bend and a {kind} match",
+        [Curve("Junction alone (openEMS)", bare.frequencies, np.abs(bare.s11))],
+        [_outputs(design, result, scale), views_section, _dimensions(design, result)],
+        levels=_LEVELS,
+        subject=" of the central match",
     )
 
 
@@ -97,8 +82,8 @@ def _outputs(design: Divider, result: Assessment, scale: Scale) -> Section:
         [
             PENS[name].label,
             *(
-                scale.bandwidth(read_figures(result.figures[name].response, each, None))
-                for each in DIVIDER_LEVELS
+                scale.bandwidth(read_figures(result.figures[name].response, Criteria(each)))
+                for each in _LEVELS
             ),
         ]
         for name in solvers
@@ -110,7 +95,7 @@ def _outputs(design: Divider, result: Assessment, scale: Scale) -> Section:
         f" posts' inductance. The junction was solved by itself, to {small(bare.error_estimate)},"
         " and joined to the match."
     )
-    headings = ["", *(f"{level(each)} bandwidth ({scale.name})" for each in DIVIDER_LEVELS)]
+    headings = ["", *(f"{level(each)} bandwidth ({scale.name})" for each in _LEVELS)]
     return Section(
         "Outputs and bandwidths",
         [Text(text), Plot("Transmission to one output", traces, shape), Table(headings, rows)],
@@ -122,12 +107,12 @@ def _dimensions(design: Divider, result: Assessment) -> Section:
     for group, prefix in ((design, ""), (design.output, "output ")):
         for key, field in type(group).model_fields.items():
             if key in _ORIGINS:
-                value = getattr(group, key)
+                value = dict(group)[key]
                 text = f"{value:g}" if key in ("ways", "permittivity") else f"{value * 1e3:g} mm"
                 rows.append(
                     [prefix + key, text, _ORIGINS[key] if value == field.default else "yours"]
                 )
-    lead = lead_of(result.part.profile)
+    lead = result.part.profile.lead(1)
     origins = {
         0.0: "assumed for the original match",
         _FITTED_LEAD: "fitted to the thesis's printed bandwidths",

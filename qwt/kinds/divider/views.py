@@ -7,11 +7,11 @@ import numpy as np
 from qwt.arrays import Reals
 from qwt.geometry.divider import Junction
 from qwt.geometry.profile import Profile
+from qwt.network.evidence import FieldMap
 from qwt.report import plots
 from qwt.report.blocks import Plot
 from qwt.report.cross_section import heatmap, metal, scaled_layout
 from qwt.report.plots import Json, Pen
-from qwt.solvers.fdtd.field import FieldMap
 
 _PIXELS = 220
 

@@ -1,0 +1,21 @@
+"""The kind `taper`: a smooth wall between two lines."""
+
+from qwt.analysis.assessment import Assessment
+from qwt.kinds.kind import Kind
+from qwt.kinds.matching import ends, needless
+from qwt.kinds.taper.keys import Taper
+from qwt.kinds.taper.synthesis import closed_form, synthesise
+from qwt.report.blocks import Curve, Extras
+
+
+def _describe(design: Taper, result: Assessment) -> Extras:
+    part = result.part
+    formula = closed_form(design, (part.untuned or part).profile.length, part.frequencies)
+    return Extras(
+        f"{design.shape.capitalize()} taper {ends(design)}, {part.profile.length * 1e3:.4g} mm"
+        " long",
+        [Curve("Closed form (small reflections)", part.frequencies, formula)],
+    )
+
+
+KIND = Kind(Taper, synthesise, _describe, caveats=needless)

@@ -1,22 +1,24 @@
 """Tapers: from the requirement to a smooth wall, tuned if asked."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 from math import log, pi
 
 import numpy as np
 
-from qwt.arrays import Complexes, Reals
+from qwt.arrays import Band, Complexes, Reals
 from qwt.errors import DesignError
 from qwt.geometry import coax
-from qwt.geometry.profile import Profile
-from qwt.kinds.matching import Taper
-from qwt.kinds.realise import realise
+from qwt.geometry.part import Part
+from qwt.geometry.profile import Profile, SmoothProfile
+from qwt.kinds.kind import Simulate
+from qwt.kinds.matching import segments
 from qwt.kinds.span import default_span, rounded_up
 from qwt.kinds.taper import shapes
-from qwt.kinds.transformer.compensation import ideal_reflection, reflection_of
+from qwt.kinds.taper.keys import Taper
+from qwt.solvers import modematch
 from qwt.spec import limits
-from qwt.synthesis.part import FullWave, Part
-from qwt.tuning.minimax import optimise, shortfall, tune, tuning_frequencies, tuning_goal
+from qwt.tuning.minimax import first_or_best, optimise, shortfall, tune, tuning_frequencies
+from qwt.tuning.sections import ideal_reflection
 from qwt.units import spell_frequency
 
 _SLICES = 200
@@ -29,37 +31,32 @@ _LENGTH_STEP = 1.025
 _LENGTH_TRIES = 28
 
 
-def synthesise_taper(design: Taper, full_wave: FullWave) -> Part:
-    may_grow = design.length is None
-    design = design.model_copy(update={"length": design.length or _shortest_length(design)})
-    _require_sane_length(design)
-    part = (
-        _compensated(design, full_wave, may_grow)
-        if design.compensate
-        else Part(design, _wall(design))
-    )
-    span = design.span or default_span(
-        _shown_band(part.profile, design), part.profile, design.passband
-    )
-    return replace(part, design=part.design.model_copy(update={"span": span}))
-
-
-def _require_sane_length(design: Taper) -> None:
-    """Every solver slices a smooth wall, so its cost grows with the square of this."""
-    wall = _wall(design)
-    top = (design.span or design.passband or _shown_band(wall, design))[1]
-    if wall.delay * top > limits.SMOOTH_WAVELENGTHS:
+def synthesise(design: Taper, _: Simulate) -> tuple[Taper, Part]:
+    length = design.length or _shortest_length(design, design.passband or (0, np.inf))
+    profile = formula = _wall(design, length)
+    # Every solver slices a smooth wall, so its cost grows with the square of this.
+    top = (design.span or _shown_band(design, formula))[1]
+    if formula.delay * top > limits.SMOOTH_WAVELENGTHS:
         raise DesignError(
-            f"length is {wall.length * 1e3:.6g} mm, which is {wall.delay * top:.0f} wavelengths at"
+            f"length is {length * 1e3:.6g} mm, which is {formula.delay * top:.0f} wavelengths at"
             f" {spell_frequency(top)} and past the limit of {limits.SMOOTH_WAVELENGTHS}. Check its"
             " unit, end span and passband lower, or ask for less return_loss."
         )
+    warnings: tuple[str, ...] = ()
+    if design.compensate and design.passband:
+        attempts = _attempts(design, length, design.passband)
+        worst, (length, profile) = first_or_best(attempts, design._tuning_goal)
+        warnings = shortfall(worst, design._reflection_limit, "length")
+    span = design.span or default_span(_shown_band(design, profile), profile, design.passband)
+    untuned = Part({"part": formula}, span) if design.compensate else None
+    return design._with(length=length, span=span), Part(
+        {"part": profile}, span, None, untuned, warnings
+    )
 
 
-def closed_form(design: Taper, frequencies: Reals) -> Reals:
+def closed_form(design: Taper, length: float, frequencies: Reals) -> Reals:
     """|S11| of the untuned shape, by small reflections."""
-    assert design.length is not None
-    phases = coax.wavenumber(1, design.permittivity) * frequencies * design.length
+    phases = coax.wavenumber(1, design.permittivity) * frequencies * length
     return shapes.reflection(design.shape, phases, *_mismatch_and_ripple(design))
 
 
@@ -77,17 +74,15 @@ def _impedances(design: Taper, slices: int, changes: Reals) -> Reals:
     return design.source * np.exp(base + changes @ terms)
 
 
-def _wall(design: Taper, changes: Reals | None = None) -> Profile:
-    assert design.length is not None
+def _wall(design: Taper, length: float, changes: Reals | None = None) -> Profile:
     impedances = _impedances(
         design, _SLICES, np.zeros(_SHAPE_TERMS) if changes is None else changes
     )
-    return realise(design, impedances, [design.length / _SLICES] * _SLICES, smooth=True)
+    return SmoothProfile(segments(design, impedances, length / _SLICES))
 
 
-def _shortest_length(design: Taper) -> float:
-    assert design.passband is not None
-    low, high = design.passband
+def _shortest_length(design: Taper, passband: Band) -> float:
+    low, high = passband
     band_ratio = high / low if low else np.inf
     phase = max(
         shapes.shortest_phase(design.shape, min(band_ratio, 1e9), *_mismatch_and_ripple(design)),
@@ -102,7 +97,7 @@ def _shortest_length(design: Taper) -> float:
     return rounded_up(phase / coax.wavenumber(low, design.permittivity), 4)
 
 
-def _shown_band(profile: Profile, design: Taper) -> tuple[float, float]:
+def _shown_band(design: Taper, profile: Profile) -> Band:
     """From the main lobe to well past the start of the pass band, which has no upper edge."""
     radian = 1 / (2 * pi * profile.delay)
     if design.passband:
@@ -111,39 +106,30 @@ def _shown_band(profile: Profile, design: Taper) -> tuple[float, float]:
     return radian, radian * max(5 * pi, 2.5 * edge)
 
 
-def _compensated(design: Taper, full_wave: FullWave, may_grow: bool) -> Part:
-    """The shortest length, from the formula's upwards, at which a tuned shape passes."""
-    assert design.length is not None
-    goal = tuning_goal(design)
-    tries = _LENGTH_TRIES if may_grow else 1
-    for attempt in range(tries):
-        length = rounded_up(design.length * _LENGTH_STEP**attempt, 4) if attempt else design.length
-        trial = design.model_copy(update={"length": length})
-        tuned = _tuned(trial, full_wave, goal, must=attempt == tries - 1)
-        if tuned and tuned[1] <= goal:
-            break
-    assert tuned is not None
-    return Part(trial, tuned[0], _wall(design), shortfall(design, tuned[1], "length"))
-
-
-def _tuned(
-    design: Taper, full_wave: FullWave, goal: float, must: bool
-) -> tuple[Profile, float] | None:
-    """None where even ideal lines fall short, unless a result `must` be had."""
-    assert design.passband is not None
-    delay = _wall(design).delay
-    turns = 2 * delay * design.passband[1]
-    frequencies = tuning_frequencies(design.passband, turns)
-    slices = max(_MODEL_SLICES, int(10 * turns))
+def _attempts(
+    design: Taper, shortest: float, passband: Band
+) -> Iterator[tuple[float, tuple[float, Profile]]]:
+    """Tuned at lengths from the formula's upwards, less those too short even on ideal lines."""
+    longer = () if design.length else _LENGTH_STEP ** np.arange(1, _LENGTH_TRIES)
+    lengths = [shortest, *(rounded_up(shortest * float(factor), 4) for factor in longer)]
+    reach, goal = np.full(_SHAPE_TERMS, _SHAPE_REACH), design._tuning_goal
 
     def model(changes: Reals) -> Complexes:
-        delays = np.full((1, slices), delay / slices)
-        return ideal_reflection(design, _impedances(design, slices, changes), delays, frequencies)
+        impedances, delays = (
+            _impedances(design, slices, changes),
+            np.full((1, slices), delay / slices),
+        )
+        return ideal_reflection((design.source, design.load), impedances, delays, frequencies)
 
-    reach = np.full(_SHAPE_TERMS, _SHAPE_REACH)
-    ideal_best = optimise(model, np.zeros(_SHAPE_TERMS), (-reach, reach), goal)
-    if not must and np.abs(model(ideal_best[None])).max() > goal:
-        return None
-    response = reflection_of(lambda changes: _wall(design, changes), full_wave, frequencies)
-    tuned = tune(model, response, (-reach, reach), goal, rounds=4)
-    return _wall(design, tuned.changes), tuned.worst
+    def response(changes: Reals) -> Complexes:
+        return modematch.predict(_wall(design, length, changes), frequencies)[:, 0, 0]
+
+    for length in lengths:
+        delay = _wall(design, length).delay
+        turns = 2 * delay * passband[1]
+        frequencies = tuning_frequencies(passband, turns)
+        slices = max(_MODEL_SLICES, int(10 * turns))
+        ideal_best = optimise(model, 0 * reach, (-reach, reach), goal)
+        if length == lengths[-1] or np.abs(model(ideal_best[None])).max() <= goal:
+            tuned = tune(model, response, (-reach, reach), goal, rounds=4)
+            yield tuned.worst, (length, _wall(design, length, tuned.changes))

@@ -1,0 +1,55 @@
+"""The keys of a transformer."""
+
+from dataclasses import replace
+
+from pydantic import Field
+
+from qwt.analysis.criteria import Criteria
+from qwt.kinds.matching import Match
+from qwt.spec.base import Conflict, Conflicts, Given
+from qwt.spec.fields import Frequency, Method, Response, Sections, Tolerance
+
+
+class Transformer(Match):
+    """Quarter-wave sections between two lines."""
+
+    kind: str = "transformer"
+    frequency: Frequency | None = Field(
+        None, description="Where a section is a quarter wave; by default the middle of `passband`."
+    )
+    response: Response | None = Field(
+        None, description="By default `chebyshev` if `return_loss` is given, else `binomial`."
+    )
+    sections: Sections | None = Field(
+        None, description="Quarter-wave sections; by default the fewest that meet `passband`."
+    )
+    method: Method = Field(
+        "exact", description="Exact synthesis, or the textbook theory of small reflections."
+    )
+    tolerance: Tolerance = None
+
+    @classmethod
+    def _conflicts(cls, given: Given) -> Conflicts:
+        yield from super()._conflicts(given)
+        for key, example in (("frequency", "10 GHz"), ("sections", "3")):
+            if key not in given and "passband" not in given:
+                yield Conflict(
+                    "",
+                    f'{key} is missing. Add "{key}: {example}", or a passband and a return_loss.',
+                )
+        if "return_loss" not in given and "passband" not in given:
+            if given["response"] == "chebyshev":
+                yield Conflict(
+                    "response", 'a chebyshev response needs its ripple. Add "return_loss: 30 dB".'
+                )
+            elif given["compensate"]:
+                yield Conflict(
+                    "compensate", "compensate needs a goal. Add a passband and a return_loss."
+                )
+
+    def _criteria(self) -> Criteria:
+        return replace(super()._criteria(), tolerance=self.tolerance)
+
+    def _unused_by_solvers(self) -> frozenset[str]:
+        shapes_part = self.compensate or not (self.sections and self.frequency)
+        return self._requirement_if(shapes_part, sets_ripple=self.response != "binomial")

@@ -1,0 +1,14 @@
+kind: transformer           # or taper, profile, corrugated, divider
+
+source: 50 ohm              # the line at port 1
+load: 25 ohm                # the line at port 2
+outer_diameter: 7 mm        # this conductor stays fixed; or give inner_diameter
+
+passband: [6 GHz, 12 GHz]   # the requirement; qwt picks the fewest sections that meet it
+return_loss: 30 dB
+compensate: true            # tune the real part in full wave; textbook dimensions often miss
+
+# permittivity: 2.08        # fill it with PTFE
+# metal: brass              # for the loss estimate
+# tolerance: 0.01 mm        # for the yield
+# compare: [measured.s2p]   # lay a measurement over the results
