@@ -1,22 +1,21 @@
 """The public API, which `qwt` exports."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import skrf
 
-from qwt import atomic
+from qwt import atomic, kinds
 from qwt.analysis.assessment import assess, part_warnings
 from qwt.errors import QwtError
-from qwt.kinds.divider.keys import Divider
+from qwt.geometry import part as geometry
 from qwt.report.summary import segment_records
-from qwt.solvers import divider, suite
-from qwt.solvers.fdtd.simulation import Simulation
+from qwt.solvers import JUDGE, SOLVERS, suite
+from qwt.solvers.effort import Effort
 from qwt.spec import files
 from qwt.spec.base import Design
-from qwt.synthesis import part as synthesis
 
 __all__ = ["Design", "Part", "Result", "design", "load", "save", "solve", "synthesise"]
 
@@ -28,8 +27,8 @@ class Part:
     design: Design  # with its defaults filled in
     segments: list[dict[str, float]]  # as in summary.json
     warnings: tuple[str, ...]
-    _part: synthesis.Part = field(repr=False)
-    _junction: Simulation | None = field(repr=False)
+    _part: geometry.Part = field(repr=False)
+    _effort: Effort = field(repr=False)  # which remembers the pieces already simulated
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +45,13 @@ class Result:
 
 def design(**keys: Any) -> Design:
     """A design from a design file's keys; quantities are strings with units, as in "3.5 mm"."""
-    return files.design_from(keys)
+    return files.design_from(keys, kinds.KEYS)
 
 
 def load(path: str | PathLike[str]) -> Design:
     """The design in a file."""
-    return files.load_design(Path(path))
+    (design,) = files.load_designs(Path(path), kinds.KEYS, only_one=True).values()
+    return design
 
 
 def save(design: Design, path: str | PathLike[str]) -> None:
@@ -61,28 +61,22 @@ def save(design: Design, path: str | PathLike[str]) -> None:
 
 def synthesise(design: Design) -> Part:
     """The part's dimensions. Only a compensated divider needs openEMS for them."""
-    junction = None
-    if isinstance(design, Divider) and design.compensate:
-        junction = divider.solve_junction(design)
-    part = suite.make_part(design, junction)
-    return Part(part.design, segment_records(part.profile), part_warnings(part), part, junction)
+    design, part = kinds.synthesise(design, effort := design._effort())
+    warnings = tuple(part_warnings(part, kinds.criteria(design)))
+    return Part(design, segment_records(part.profile), warnings, part, effort)
 
 
-def solve(
-    part: Part | Design, solver: Literal["openems", "modematch", "ideal"] = "openems"
-) -> Result:
+def solve(part: Part | Design, solver: str = JUDGE) -> Result:
     """Solve a part, or a design after synthesising it."""
+    if solver not in SOLVERS:
+        raise QwtError(f"There is no solver {solver!r}. Use one of: {', '.join(SOLVERS)}.")
     if isinstance(part, Design):
         part = synthesise(part)
-    if solver == "openems":
-        solutions = suite.solve_all(part._part, junction=part._junction).solutions
-    elif solver == "modematch":
-        solutions = {solver: suite.solve_modematch(part._part)}
-    elif solver == "ideal":
-        solutions = {solver: suite.solve_ideal(part._part)}
+    if solver == JUDGE:
+        solutions = suite.solve_all(replace(part._part, untuned=None), part._effort)
     else:
-        raise QwtError(f'There is no solver {solver!r}. Use "openems", "modematch" or "ideal".')
-    result = assess(part._part, solutions, by=solver)
+        solutions = {solver: suite.solve(part._part, solver, part._effort)}
+    result = assess(part._part, kinds.criteria(part.design), solutions, by=solver)
     solution, figures = solutions[solver], result.figures[solver]
     return Result(
         solution.network,
@@ -90,5 +84,5 @@ def solve(
         figures.bandwidth,
         figures.unbroken_bandwidth,
         result.verdict,
-        tuple(result.warnings),
+        result.warnings,
     )

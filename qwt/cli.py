@@ -57,9 +57,10 @@ def init(
     file: Annotated[Path, typer.Argument(help="The design file to create.")] = Path("design.yaml"),
 ) -> None:
     """Write a commented starter design, and the schema that gives editors completion."""
+    from qwt import kinds
     from qwt.spec.starter import write_starter
 
-    written = write_starter(file)
+    written = write_starter(file, kinds.STARTER.read_text(), kinds.KEYS)
     print(f"Wrote {written}. Next: qwt design {written}, then qwt run {written} --out results")
 
 
@@ -71,23 +72,28 @@ def design(
     ] = False,
 ) -> None:
     """Synthesise a part without openEMS, and print its dimensions and predicted bandwidth."""
-    from qwt.analysis.assessment import part_warnings
+    from qwt import kinds
+    from qwt.analysis.assessment import assess, part_warnings
     from qwt.report.summary import segment_records
     from qwt.report.terminal import print_part
-    from qwt.solvers.suite import make_part
-    from qwt.spec.files import load_design, load_designs
+    from qwt.solvers.suite import preview
+    from qwt.spec.files import load_designs
 
     # JSON describes one part; as text, every design of a `vary` is shown.
-    designs = {file.stem: load_design(file)} if as_json else load_designs(file)
-    for name, loaded in designs.items():
+    for name, asked in load_designs(file, kinds.KEYS, only_one=as_json).items():
         try:
             with watched(f"Designing {name}", limits.PREVIEW_SECONDS, _TOO_SLOW):
-                part = make_part(loaded)
+                resolved, part = kinds.synthesise(asked)
+                criteria = kinds.criteria(resolved)
                 if as_json:
-                    segments, warnings = segment_records(part.profile), part_warnings(part)
-                    print(json.dumps({"segments": segments, "warnings": warnings}, indent=1))
+                    segments, warnings = (
+                        segment_records(part.profile),
+                        part_warnings(part, criteria),
+                    )
+                    print(json.dumps({"segments": segments, "warnings": [*warnings]}, indent=1))
                 else:
-                    print_part(name, part)
+                    result = assess(part, criteria, preview(part, resolved._effort()), by="ideal")
+                    print_part(f"{name}: {resolved.kind}", result)
         except DesignError as error:
             raise DesignError(f"{file}: {error}") from None
 
@@ -112,7 +118,8 @@ def run(
     """Simulate designs in openEMS, and write their reports."""
     from qwt.workflow.launch import launch
 
-    status = launch(paths, out, cores, profile, ["--dry-run"] * dry_run + (context.obj or []))
+    extra = ["--dry-run", *context.obj] if dry_run else context.obj
+    status = launch(paths, out, cores, profile, extra)
     if status == 0 and not dry_run:
         print((out / "index.html").absolute())
     raise typer.Exit(status)
@@ -129,9 +136,10 @@ def doctor() -> None:
 @app.command()
 def schema() -> None:
     """Print the JSON Schema of design files."""
+    from qwt.kinds import KEYS
     from qwt.spec.schema import design_schema
 
-    print(json.dumps(design_schema(), indent=1))
+    print(json.dumps(design_schema(KEYS), indent=1))
 
 
 def main() -> None:

@@ -1,7 +1,7 @@
 rule report:
     """Judge a design, and write all the files of its folder."""
     input:
-        driver.awaited("simulate", by="report"),
+        driver.awaited,
     output:
         driver.done("report"),
     log:

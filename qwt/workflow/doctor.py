@@ -10,6 +10,7 @@ from qwt.errors import QwtError
 from qwt.geometry.profile import Profile, Segment
 from qwt.network.solution import largest
 from qwt.solvers import fdtd, ideal
+from qwt.solvers.effort import Effort
 from qwt.solvers.fdtd import bindings
 from qwt.workflow.fingerprints import installed_version
 from qwt.workflow.launch import workflow_folder
@@ -38,12 +39,12 @@ def _self_check() -> bool:
     air, bead = Segment(1.5e-3, 3.5e-3), Segment(1.5e-3, 3.5e-3, 5e-3, 2.08)
     profile, frequencies = Profile.between(air, [bead], air), np.linspace(2e9, 12e9, 51)
     started = perf_counter()
-    simulation = fdtd.simulate(profile, frequencies)
-    error = largest(simulation.solution.s - ideal.solve(profile, frequencies).s)
+    solution = fdtd.solve(profile, frequencies, Effort())
+    error = largest(solution.s - ideal.solve(profile, frequencies).s)
     outcome = "passed" if error <= _ALLOWED else "FAILED"
     print(
-        f"Self-check {outcome}: openEMS {simulation.version} is within {error:.1e} of theory on a"
-        f" PTFE bead, in {perf_counter() - started:.1f} s."
+        f"Self-check {outcome}: openEMS {solution.evidence.version} is within {error:.1e} of"
+        f" theory on a PTFE bead, in {perf_counter() - started:.1f} s."
     )
     if error > _ALLOWED:
         print(

@@ -17,10 +17,8 @@ from qwt.errors import QwtError
 from qwt.progress import watched
 from qwt.workflow import processes, resources
 from qwt.workflow.layout import Layout
-from qwt.workflow.plan import Plan, Ticket
+from qwt.workflow.plan import JOBS, Plan, Ticket
 from qwt.workflow.study import gather
-
-_JOBS = ("junction", "simulate", "report", "index")
 
 
 def typed_setting(workflow: Any, key: str) -> Any:
@@ -76,7 +74,7 @@ class Driver:
                     f"{self.layout.root}: Snakemake reads {{}} and <> as patterns. Use qwt run for"
                     " this folder."
                 )
-            forced = _JOBS if asked.forceall else asked.forcerun
+            forced = JOBS if asked.forceall else asked.forcerun
             self.announce(plan := self.prepare(typed_setting(workflow, "designs"), forced))
             if self._dry_run and plan.is_all_refused:
                 raise QwtError("No design can be computed.")
@@ -148,30 +146,24 @@ class Driver:
     def goal(self, wildcards: Any) -> list[str]:
         return self.pending("index")(wildcards) or [str(self.layout.index)]
 
-    def awaited(self, job: str, by: str) -> Callable[[Any], list[str]]:
-        """The mark of the `job` that must run before this one, if any must."""
+    def awaited(self, wildcards: Any) -> list[str]:
+        """The mark of the simulation that must run before a report, if one must."""
+        key = self._ticket("report", wildcards.key)["jobs"]["simulate"]
+        return [self.done("simulate", key)] if key in self._tickets("simulate") else []
 
-        def marks(wildcards: Any) -> list[str]:
-            key = self._ticket(by, wildcards.key)["jobs"].get(job)
-            return [self.done(job, key)] if key in self._tickets(job) else []
-
-        return marks
-
-    def priority(self, job: str) -> Callable[[Any], float]:
+    def priority(self, wildcards: Any) -> float:
         """The longest first, so that no core waits for one straggler."""
-        return lambda wildcards: 1 + self._ticket(job, wildcards.key)["seconds"]
+        return 1 + self._ticket("simulate", wildcards.key)["seconds"]
 
-    def threads(self, job: str) -> Callable[[Any], int]:
-        return lambda wildcards: resources.threads(self._ticket(job, wildcards.key)["memory"])
+    def threads(self, wildcards: Any) -> int:
+        return resources.threads(self._ticket("simulate", wildcards.key)["memory"])
 
-    def memory_mb(self, job: str) -> Callable[[Any, int], int]:
-        return lambda wildcards, attempt: resources.memory_mb(
-            self._ticket(job, wildcards.key)["memory"], attempt
-        )
+    def memory_mb(self, wildcards: Any, attempt: int) -> int:
+        return resources.memory_mb(self._ticket("simulate", wildcards.key)["memory"], attempt)
 
-    def runtime(self, job: str) -> Callable[[Any, int], int]:
-        return lambda wildcards, attempt: resources.runtime_minutes(
-            self._ticket(job, wildcards.key)["seconds"], attempt
+    def runtime(self, wildcards: Any, attempt: int) -> int:
+        return resources.runtime_minutes(
+            self._ticket("simulate", wildcards.key)["seconds"], attempt
         )
 
     def _tickets(self, job: str) -> dict[str, Ticket]:

@@ -1,94 +1,100 @@
 """The work behind each rule. A job imports what it needs only when it runs, to start quickly."""
 
+import fcntl
 import logging
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qwt import __version__, atomic
 from qwt.errors import QwtError
 from qwt.progress import watched
-from qwt.solvers.names import SOLVERS
 from qwt.spec import limits
 from qwt.workflow import fingerprints
 from qwt.workflow.layout import ARCHIVE, Layout
 from qwt.workflow.ownership import Folder
 
+if TYPE_CHECKING:
+    from qwt.network.solution import Solution
+
 Ticket = dict[str, Any]
+
+_DAMAGE = (OSError, KeyError, ValueError)  # what reading a deleted or damaged archive raises
 
 _log = logging.getLogger(__name__)
 
 
-def junction(layout: Layout, ticket: Ticket, threads: int) -> None:
-    from qwt.kinds.divider.keys import Divider
-    from qwt.solvers.divider import solve_junction
-    from qwt.spec.files import design_from
-    from qwt.workflow.archive import junction_bytes
-
-    _require_as_planned(ticket, fingerprints.simulation_tools())
-    design = design_from(ticket["design"])
-    assert isinstance(design, Divider)
-    stored = layout.junction(ticket["jobs"]["junction"])
-    atomic.write_bytes(stored, junction_bytes(solve_junction(design, threads)))
-
-
 def simulate(layout: Layout, ticket: Ticket, threads: int) -> None:
-    from qwt.solvers.suite import make_part, solve_all
+    from qwt import kinds
     from qwt.spec.files import design_from
-    from qwt.workflow.archive import archive_bytes, read_junction
+    from qwt.workflow.archive import Solved, archive_bytes
 
     _require_as_planned(ticket, fingerprints.simulation_tools())
-    jobs = ticket["jobs"]
-    shared = read_junction(layout.junction(jobs["junction"])) if "junction" in jobs else None
+    design = design_from(ticket["design"], kinds.KEYS)
+    effort = replace(design._effort(), threads=threads, memo=partial(_shared_piece, layout))
     remedy = "Use fewer sections, a lower return_loss or a narrower passband."
     with watched(f"{ticket['name']}: synthesis", limits.SYNTHESIS_SECONDS, remedy):
-        part = make_part(design_from(ticket["design"]), shared)
+        design, part = kinds.synthesise(design, effort)
     with watched(f"{ticket['name']}: simulation"):
-        solved = solve_all(part, threads, shared)
-    log = layout.log("simulate", jobs["simulate"]).read_text(errors="replace")
-    atomic.write_bytes(layout.simulation(jobs["simulate"]), archive_bytes(replace(solved, log=log)))
+        solved = Solved(design, part, kinds.solve_all(design, part, effort))
+    atomic.write_bytes(layout.simulation(ticket["jobs"]["simulate"]), archive_bytes(solved))
+
+
+def _shared_piece(layout: Layout, inputs: str, compute: Callable[[], "Solution"]) -> "Solution":
+    """From the store, or else into it. A job that needs it meanwhile waits, where locks work."""
+    from qwt.workflow.archive import piece_bytes, read_piece
+
+    path = layout.piece(fingerprints.digest(inputs, fingerprints.simulation_tools()))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.with_suffix(".lock").open("a") as lock:
+        with suppress(OSError):
+            fcntl.lockf(lock, fcntl.LOCK_EX)
+        with suppress(*_DAMAGE):
+            return read_piece(path)
+        atomic.write_bytes(path, piece_bytes(solution := compute()))
+        return solution
 
 
 def report(layout: Layout, ticket: Ticket, _: int) -> None:
-    from qwt.analysis.assessment import add_making, assess
-    from qwt.network.export import touchstone_files
+    from qwt import kinds
+    from qwt.analysis.assessment import assess
+    from qwt.analysis.making import assess_making
     from qwt.report.page import report_files
     from qwt.spec.files import design_from
     from qwt.workflow.archive import archive_bytes, read_archive
 
-    asked, tools = design_from(ticket["design"]), fingerprints.report_tools()
+    asked, tools = design_from(ticket["design"], kinds.KEYS), fingerprints.report_tools()
     compared = {name: fingerprints.file_digest(Path(name)) for name in asked.compare}
     _require_as_planned(ticket, tools | compared)
     stored = layout.simulation(ticket["jobs"]["simulate"])
     try:
         solved = read_archive(stored)
-    except (OSError, KeyError, ValueError):
+    except _DAMAGE:
         stored.unlink(missing_ok=True)
         raise QwtError("Its stored simulation was deleted or damaged. Run again.") from None
     # The simulation may have been run for a design that differs in how it is judged.
-    judging = {key: value for key, value in asked if key in asked._unused_by_solvers()}
-    part = replace(solved.part, design=solved.part.design.model_copy(update=judging))
-    result = assess(part, solved.solutions)
+    design = solved.design._with(
+        **{key: value for key, value in asked if key in asked._unused_by_solvers()}
+    )
+    result = assess(solved.part, kinds.criteria(design), solved.solutions)
     with watched(f"{ticket['name']}: report", limits.SYNTHESIS_SECONDS, "Leave tolerance out."):
-        add_making(result)
-    for warning in result.warnings:
+        making = assess_making(result)
+    for warning in (*result.warnings, *making.warnings):
         _log.info("warning: %s", warning)
 
-    simulation, key = solved.simulation, ticket["jobs"]["report"]
-    files: dict[str, str | bytes] = {
-        ARCHIVE: archive_bytes(replace(solved, part=part)),
-        "simulation.log": solved.log,
-        **{f"{model}.xml": xml for model, xml in simulation.models.items()},
-    }
-    for solver in (*SOLVERS, "junction"):
-        if solver in solved.solutions:
-            files |= touchstone_files(solver, solved.solutions[solver])
-    versions = {"qwt": __version__, "openEMS": simulation.version}
+    versions = {"qwt": __version__, "openEMS": solved.solutions["openems"].evidence.version}
     for package in ("numpy", "scipy", "scikit-rf", "snakemake"):
         versions[package] = fingerprints.installed_version(package) or "unknown"
-    with_solids = bool(tools["build123d"])
-    files |= report_files(ticket["name"], result, simulation.fields, versions, key, with_solids)
-    Folder(layout.design(ticket["name"])).write(files, key)
+    origin = {"versions": versions, "fingerprint": ticket["jobs"]["report"]}
+    own = kinds.kind_of(design).describe(design, result)
+    files: dict[str, str | bytes] = {ARCHIVE: archive_bytes(replace(solved, design=design))}
+    files |= report_files(
+        ticket["name"], design, result, making, own, origin, bool(tools["build123d"])
+    )
+    Folder(layout.design(ticket["name"])).write(files, ticket["jobs"]["report"])
 
 
 def index(layout: Layout, ticket: Ticket, _: int) -> None:

@@ -47,8 +47,8 @@ class Layout:
     def simulation(self, key: str) -> Path:
         return self.store / "simulations" / f"{key}.h5"
 
-    def junction(self, key: str) -> Path:
-        return self.store / "simulations" / f"{key}.junction"
+    def piece(self, key: str) -> Path:
+        return self.store / "simulations" / "pieces" / f"{key}.h5"
 
     def log(self, job: str, key: str) -> Path:
         return self.store / "logs" / job / f"{key}.log"

@@ -4,20 +4,19 @@ A ticket is all that a job is told. Only content decides what is current: no dat
 of Snakemake's own records.
 """
 
-from collections.abc import Callable, Container
+from collections.abc import Container
 from dataclasses import asdict, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
+from qwt import kinds
 from qwt.errors import QwtError
-from qwt.kinds.divider.keys import Divider
-from qwt.solvers.divider import junction_cost, junction_keys
-from qwt.solvers.fdtd.cost import Cost, spell_duration
-from qwt.solvers.suite import estimate_cost
+from qwt.solvers.fdtd import block_costs
+from qwt.solvers.fdtd.cost import Cost
 from qwt.spec.base import Design
 from qwt.spec.files import Entry, design_keys
 from qwt.spec.vary import label
+from qwt.units import spell_duration
 from qwt.workflow import resources
 from qwt.workflow.archive import is_whole
 from qwt.workflow.fingerprints import digest, file_digest, report_tools, simulation_tools
@@ -26,11 +25,9 @@ from qwt.workflow.ownership import Folder, refuse
 
 Ticket = dict[str, Any]
 
+JOBS = ("simulate", "report", "index")
 _START_UP = 1.0  # seconds that a job takes besides its simulation
-
-
-class _RefusedError(Exception):
-    """A valid design that cannot be made or afforded, as planning has already found."""
+_UNKNOWN_MEMORY = 75e6  # bytes, for a part whose cost is known only by running it
 
 
 class Plan:
@@ -38,9 +35,9 @@ class Plan:
 
     def __init__(self, layout: Layout, entries: list[Entry], forced: Container[str] = ()) -> None:
         self._layout, self._forced = layout, forced
-        self.tickets: dict[str, dict[str, Ticket]] = {
-            job: {} for job in ("junction", "simulate", "report", "index")
-        }
+        self.tickets: dict[str, dict[str, Ticket]] = {job: {} for job in JOBS}
+        self._pieces: dict[object, Cost] = {}  # of all pending simulations, each once
+        simulation_tools()  # without openEMS the run is refused, and not each design
         self._inputs = {entry.path.resolve() for entry in entries}
         self._clashes: list[Path] = []
         self.rows = [self._row(entry) for entry in entries]
@@ -60,22 +57,22 @@ class Plan:
 
     def forecast(self) -> str | None:
         """What the simulations that are not yet stored will cost; None if there are none."""
-        pending = [*self.tickets["junction"].values(), *self.tickets["simulate"].values()]
-        if not pending:
+        if not (pending := self.tickets["simulate"].values()):
             return None
-        seconds = [_START_UP + ticket["seconds"] for ticket in pending]
-        memory = resources.memory_mb(max(ticket["memory"] for ticket in pending), attempt=1)
+        total = sum(self._pieces.values(), Cost(_START_UP * len(pending)))
+        longest = _START_UP + max(ticket["seconds"] for ticket in pending)
+        count = "1 simulation" if len(pending) == 1 else f"{len(pending)} simulations"
         return (
-            f"Estimated cost: {len(pending)} simulation{'s' * (len(pending) > 1)}, about "
-            f"{spell_duration(sum(seconds))} of one core in all. The largest takes about "
-            f"{spell_duration(max(seconds))}, and asks for {memory} MB of memory."
+            f"Estimated cost: {count}, about {spell_duration(total.seconds)} of one core in all."
+            f" The largest takes about {spell_duration(longest)}, and asks for"
+            f" {resources.memory_mb(total.memory, attempt=1)} MB of memory."
         )
 
     def _row(self, entry: Entry) -> dict[str, Any]:
         """The design as the index lists it."""
         try:
             keys = self._add(entry, entry.design) if entry.design else {}
-        except _RefusedError as refusal:
+        except QwtError as refusal:  # a valid design that cannot be made or afforded
             entry, keys = replace(entry, error=f"{entry.path}: {refusal}"), {}
         varied = {key: label(value) for key, value in entry.varied.items()}
         row = {"name": entry.name, "study": entry.path.stem, "varied": varied}
@@ -89,20 +86,17 @@ class Plan:
         compared = {name: file_digest(Path(name)) for name in design.compare}
         report = digest(entry.name, simulation, keys, compared, report_tools())
         jobs = {"simulate": simulation, "report": report}
-        if isinstance(design, Divider):
-            jobs = {"junction": digest(junction_keys(design), simulation_tools())} | jobs
 
         folder = Folder(self._layout.design(entry.name))
         if folder.holds(report) and not any(job in self._forced for job in jobs):
             return jobs
         orders = {"name": entry.name, "file": str(entry.path), "design": keys, "jobs": jobs}
-        if self._lacks("simulate", simulation, self._layout.simulation(simulation)):
-            junction = jobs.get("junction", "")
-            if isinstance(design, Divider) and self._lacks(
-                "junction", junction, self._layout.junction(junction)
-            ):
-                self._order("junction", junction, orders, partial(junction_cost, design))
-            self._order("simulate", simulation, orders, partial(estimate_cost, design))
+        # Designs that agree in all that a simulation depends on share it.
+        is_stored = "simulate" not in self._forced and is_whole(self._layout.simulation(simulation))
+        if not is_stored and simulation not in self.tickets["simulate"]:
+            self._pieces |= (pieces := _piece_costs(design))
+            cost = asdict(sum(pieces.values(), Cost()))
+            self.tickets["simulate"][simulation] = orders | cost | {"tools": simulation_tools()}
         self.tickets["report"][report] = orders | {"tools": report_tools() | compared}
 
         solids = ["conductors.step"] if report_tools()["build123d"] else []
@@ -111,16 +105,19 @@ class Plan:
             self._clashes.append(saved)
         return jobs
 
-    def _lacks(self, job: str, key: str, stored: Path) -> bool:
-        """Designs that agree in all that a job depends on share one run of it."""
-        return key not in self.tickets[job] and (job in self._forced or not is_whole(stored))
 
-    def _order(self, job: str, key: str, orders: Ticket, estimate: Callable[[], Cost]) -> None:
-        try:
-            cost = estimate()
-        except Exception as error:
-            # A tuned part is estimated untuned, so only its job can tell whether it fails too.
-            if isinstance(error, QwtError) and not orders["design"].get("compensate"):
-                raise _RefusedError(error) from None
-            cost = Cost(0.0, 0.0)
-        self.tickets[job][key] = orders | asdict(cost) | {"tools": simulation_tools()}
+def _piece_costs(design: Design) -> dict[object, Cost]:
+    if not (draft := design._draft()):
+        return {design: Cost(design.cost_limit / 2, _UNKNOWN_MEMORY)}
+    try:
+        _, part = kinds.synthesise(draft)
+        return {
+            (piece, part.span, design.accuracy): cost
+            for block in part.blocks.values()
+            for piece, cost in block_costs(block, part.frequencies, design._effort()).items()
+        }
+    except Exception as error:
+        # Only its job can tell whether a design fails as its draft does, or show a fault of qwt's.
+        if isinstance(error, QwtError) and draft == design:
+            raise
+        return {}

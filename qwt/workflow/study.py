@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from qwt.errors import DesignError
+from qwt.kinds import KEYS
 from qwt.spec import limits
 from qwt.spec.files import Entry, count_designs, read_entries
 from qwt.workflow.layout import RESERVED_NAMES
@@ -42,7 +43,7 @@ def gather(places: Iterable[Path]) -> list[Entry]:
             f"{files[0].parent}: the study passes the limit of {limits.DESIGNS:,} designs."
             " Split it."
         )
-    entries = [entry for path in files for entry in read_entries(path)]
+    entries = [entry for path in files for entry in read_entries(path, KEYS)]
     # Folders on macOS and Windows ignore case.
     uses = Counter(entry.name.casefold() for entry in entries)
     return [
