@@ -6,11 +6,11 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from random_profiles import random_part
-from support import FIVE_TO_FIFTY, part_of
+from support import FIVE_TO_FIFTY, part_of, simulate
 
 from benchmarks.measure import bar, print_table
 from benchmarks.solvers import four_section_seconds, simulated
-from qwt.solvers import fdtd, modematch
+from qwt.solvers import modematch
 
 _PROFILES = 30
 
@@ -18,7 +18,7 @@ _PROFILES = 30
 def _compare(seed: int) -> tuple[str, float, float]:
     family, profile, frequencies = random_part(seed)
     real, matched = (
-        fdtd.simulate(profile, frequencies).solution,
+        simulate(profile, frequencies),
         modematch.solve(profile, frequencies),
     )
     difference = float(np.abs(real.s11 - matched.s11).max())

@@ -12,7 +12,7 @@ from qwt.geometry.coax import C0
 from qwt.geometry.profile import Profile
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.junction.piece import Tap
-from qwt.solvers.fdtd.model import UNIT, Model, Part, Pulse
+from qwt.solvers.fdtd.model import UNIT, Model, Property, Pulse
 from qwt.solvers.fdtd.probes import read_signals
 
 _PART = "chebyshev-4-40db"
@@ -40,23 +40,23 @@ def _model(profile: Profile) -> Model:
         for (start, stop), segment in zip(stretches, profile.segments, strict=True)
     ]
     parts = [
-        Part("Metal", "outer", [((-edge, -edge, planes[0]), (edge, edge, planes[-1]))]),
-        Part(
+        Property("Metal", "outer", [((-edge, -edge, planes[0]), (edge, edge, planes[-1]))]),
+        Property(
             "Material",
             "air",
             [],
             priority=1,
             cylinders=[((0, 0, planes[0] - 1), (0, 0, planes[-1] + 1), bore)],
         ),
-        Part("Metal", "inner", [], priority=2, cylinders=rods),
-        Part(
+        Property("Metal", "inner", [], priority=2, cylinders=rods),
+        Property(
             "Excitation",
             "source",
             [((-edge, -edge, _SOURCE - 0.01), (edge, edge, _SOURCE + 0.01))],
             {"exc_type": 0, "exc_val": [1, 1, 0]},
             weights=(f"x*{ring}", f"y*{ring}", "0"),
         ),
-        *(Part.voltage_probe(name, ((0, 0, z), (edge, 0, z))) for name, z in _PROBES.items()),
+        *(Property.voltage_probe(name, ((0, 0, z), (edge, 0, z))) for name, z in _PROBES.items()),
     ]
     timestep = 0.99 * UNIT / (C0 * np.sqrt(2 / _ACROSS**2 + 1 / _ALONG**2))
     boundaries = ("PEC", "PEC", "PEC", "PEC", "MUR", "MUR")

@@ -4,16 +4,16 @@ import tracemalloc
 from functools import cache
 
 import numpy as np
-from support import FIVE_TO_FIFTY, THESIS, part_of, shipped_part, stepped
+from qwt.synthesis.part import Part
+from support import FIVE_TO_FIFTY, THESIS, part_of, shipped_part, simulate, stepped
 
 from benchmarks.measure import bar, timed
 from qwt.analysis.tolerance import estimate_yield
 from qwt.geometry.profile import Profile
 from qwt.network.solution import Solution
-from qwt.solvers import fdtd, modematch, suite
+from qwt.solvers import modematch
 from qwt.solvers.fdtd.corners import corner_factor
 from qwt.solvers.modematch.modes import modes
-from qwt.synthesis.part import Part
 
 _SWEEP = np.linspace(5e9, 14e9, 401)
 
@@ -21,7 +21,7 @@ _SWEEP = np.linspace(5e9, 14e9, 401)
 def simulated(part: Part) -> tuple[Solution, float]:
     def afresh() -> Solution:
         corner_factor.cache_clear()
-        return suite.simulate(part).solution
+        return part.solve()
 
     return timed(afresh, repeats=2)
 
@@ -40,7 +40,7 @@ def ratios() -> None:
     for name in THESIS:
         part = shipped_part(name)
         _, quick = timed(lambda part=part: _sweep(part.profile, 1e-4), repeats=3)
-        _, slow = timed(lambda part=part: fdtd.simulate(part.profile, _SWEEP))
+        _, slow = timed(lambda part=part: simulate(part.profile, _SWEEP))
         bar(
             f"Mode matching to 1e-4 over openEMS, {name}",
             quick / slow,
@@ -76,7 +76,7 @@ def ratios() -> None:
         6,
         f"{seconds:.1f} s, {four_section_seconds():.1f} s",
     )
-    bar("Their error", np.abs(solution.s11 - suite.solve_modematch(eight).s11).max(), 1e-3)
+    bar("Their error", np.abs(solution.s11 - eight.solve("modematch").s11).max(), 1e-3)
     _growth()
 
 

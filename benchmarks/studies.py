@@ -88,7 +88,7 @@ def slow_wave() -> None:
         at_centre = np.interp(3.69e9, matched.frequencies, np.abs(matched.s11))
         assert solved.part.corrugation is not None
         print(
-            f"- {method}: {solved.part.corrugation.transition_length * 1e3:.0f} mm; by mode"
+            f"- {method}: {solved.part.profile.transition_length * 1e3:.0f} mm; by mode"
             f" matching {db(matched.s11[band]).max():.1f} dB over the band and {db(at_centre):.1f}"
             f" dB at 3.69 GHz; {summary(run.results, method)['verdict']}"
         )
@@ -124,7 +124,7 @@ def divider() -> None:
             errors.append(error)
             shares.append(error / solution.error_estimate)
             misses.append(abs(bandwidth - expected))
-            imbalances.append(dict(solution.checks)["power_imbalance"])
+            imbalances.append(solution.checks["power_imbalance"])
             rows.append(
                 [
                     bend,

@@ -11,10 +11,13 @@ from pathlib import Path
 
 import numpy as np
 
+from qwt import kinds
+from qwt.analysis.assessment import assess
 from qwt.geometry import coax
 from qwt.geometry.profile import Profile, Segment
-from qwt.solvers.suite import make_part
-from qwt.spec.files import design_from, load_design
+from qwt.solvers import fdtd, suite
+from qwt.solvers.effort import Effort
+from qwt.spec import files
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -65,12 +68,49 @@ def error_against(solution, frequencies, s11):
     return np.abs(solution.s11[at] - s11).max()
 
 
+def design_from(keys):
+    return files.design_from(keys, kinds.KEYS)
+
+
+def read_entries(path):
+    return files.read_entries(path, kinds.KEYS)
+
+
+def load_design(path):
+    (design,) = files.load_designs(path, kinds.KEYS).values()
+    return design
+
+
+class Made:
+    """A design with its defaults filled in, and the attributes of its part."""
+
+    def __init__(self, design, effort=None):
+        self.effort = effort or design._effort()
+        self.design, self.part = kinds.synthesise(design, effort)
+
+    def __getattr__(self, name):
+        return getattr(self.part, name)
+
+    def solve(self, solver="openems"):
+        return suite.solve(self.part, solver, self.effort)
+
+    def assess(self, solution):
+        return assess(self.part, kinds.criteria(self.design), {"openems": solution})
+
+    def figures(self, solution):
+        return self.assess(solution).figures["openems"]
+
+
 def part_of(**keys):
-    return make_part(design_from(keys))
+    return Made(design_from(keys))
 
 
 def shipped_part(name):
-    return make_part(load_design(ROOT / "config" / "designs" / f"{name}.yaml"))
+    return Made(load_design(ROOT / "config" / "designs" / f"{name}.yaml"))
+
+
+def simulate(profile, frequencies, **effort):
+    return fdtd.solve(profile, frequencies, Effort(**effort))
 
 
 def stepped(*impedances, length=7.5e-3, outer=3.5e-3):

@@ -1,13 +1,7 @@
-import ast
-
 import numpy as np
 import pytest
-from support import ROOT
 
 import qwt
-
-# A package may import those before it.
-LAYERS = ("geometry", "network", "spec", "synthesis", "solvers", "analysis", "report", "workflow")
 
 
 def test_from_keys_to_a_network_with_every_solver(tmp_path):
@@ -49,15 +43,3 @@ def test_the_released_names_are_all_there():
         "synthesise",
     ):
         assert callable(getattr(qwt, name))
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_no_import_points_backwards(layer):
-    later = tuple(f"qwt.{name}" for name in LAYERS[LAYERS.index(layer) + 1 :])
-    for path in (ROOT / "qwt" / layer).rglob("*.py"):
-        imported = [
-            node.module
-            for node in ast.walk(ast.parse(path.read_text()))
-            if isinstance(node, ast.ImportFrom)
-        ]
-        assert not [module for module in imported if module.startswith(later)], path

@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from support import ROOT
+from support import ROOT, Made, design_from, read_entries
 
 from qwt.errors import DesignError
+from qwt.kinds import KEYS as KINDS
 from qwt.solvers import suite
-from qwt.spec.files import design_from, design_text, read_entries, text_entries
-from qwt.spec.kinds import KINDS
+from qwt.spec.files import design_text, text_entries
 
 KEYS = sorted(
     {key for model in KINDS.values() for key in model.model_fields} | {"vary", "<<", "post_radius"}
@@ -66,7 +66,7 @@ def check_entries(entries, path):
 @settings(max_examples=600)
 @given(st.text() | LINES | damaged_samples())
 def test_any_text_gives_a_design_or_an_error_that_names_the_file(text):
-    check_entries(text_entries(text, Path("x.yaml")), "x.yaml")
+    check_entries(text_entries(text, Path("x.yaml"), KINDS), "x.yaml")
 
 
 @settings(max_examples=100)
@@ -128,8 +128,8 @@ def assert_passive_and_reciprocal(s):
 @given(valid_designs())
 def test_any_valid_design_gives_a_passive_reciprocal_network(design):
     try:
-        solutions = suite.preview(suite.make_part(design))
-    except DesignError:  # the ports are overmoded
+        solutions = suite.preview(Made(design).part, design._effort())
+    except DesignError:  # the ports are overmoded, or there is nothing to match
         assume(False)
     for solution in solutions.values():
         assert_passive_and_reciprocal(solution.s)
@@ -138,7 +138,10 @@ def test_any_valid_design_gives_a_passive_reciprocal_network(design):
 @settings(max_examples=60)
 @given(valid_designs())
 def test_a_saved_resolved_design_loads_back_equal_and_gives_the_same_part(design):
-    part = suite.make_part(design)
-    (entry,) = text_entries(design_text(part.design), Path("x.yaml"))
+    try:
+        part = Made(design)
+    except DesignError:  # there is nothing to match
+        assume(False)
+    (entry,) = text_entries(design_text(part.design), Path("x.yaml"), KINDS)
     assert entry.design == part.design
-    assert suite.make_part(entry.design) == part
+    assert Made(entry.design).part == part.part

@@ -100,7 +100,7 @@ def test_yield_agrees_with_direct_mode_matching():
     assert "radius" in made.effects[0][0]
     assert estimate(made.tolerance_for_target).share == pytest.approx(0.95, abs=0.005)
 
-    workshop = tolerance.Workshop(part.profile, np.linspace(*design.passband, 120))
+    workshop = tolerance.Perturbed(part.profile, np.linspace(*design.passband, 120))
     direct = np.abs(workshop.direct(size * workshop.draw(300, seed=1))).max(axis=1)
     low, high = tolerance.confidence_interval(int((direct <= 10**-1.5).sum()), 300)
     assert low <= made.share <= high

@@ -10,6 +10,7 @@ from qwt.geometry import coax
 from qwt.kinds.corrugated import biggs
 from qwt.kinds.transformer import stepped
 from qwt.solvers import modematch
+from qwt.solvers.modematch import periodic
 
 COLUMNS = ("z_ohm", "v_over_c", "period_cm", "slot_reactance_ohm", "tooth_cm", "l_nh", "c_pf")
 
@@ -50,10 +51,10 @@ def test_the_graded_part_holds_thirty_decibels_with_short_transitions():
     part = part_of(**SLOW_LINE, **FINE_CELLS, passband="3 GHz to 3.7 GHz", return_loss=30)
     solution = modematch.solve(part.profile, np.linspace(3e9, 3.7e9, 141), 5e-4)
     assert db(np.abs(solution.s11) + solution.error_estimate).max() < -30
-    assert part.corrugation.transition_length <= 0.120
+    assert part.profile.transition_length <= 0.120
     assert part.profile == part.profile.mirrored()
-    assert part.corrugation.cells.count(part.corrugation.slow) >= 8
-    phase = modematch.bloch(part.corrugation.slow, np.array([3.69e9])).phase[0]
+    assert part.profile.cells.count(part.profile.slow) >= 8
+    phase = periodic.bloch(part.profile.slow, np.array([3.69e9])).phase[0]
     assert coax.wavenumber(3.69e9) * 4e-3 / phase == pytest.approx(0.34, abs=1e-6)
     assert "band edge" in part.warnings[0]
 
@@ -64,10 +65,10 @@ def test_the_graded_part_holds_thirty_decibels_with_short_transitions():
 def test_the_stepped_part_matches_at_its_design_frequency(keys):
     part = part_of(**SLOW_LINE, **FINE_CELLS, method="stepped", **keys)
     assert db(modematch.at_count(part.profile, 160, np.array([3.69e9]))[0, 0, 0]) < -20
-    sections = [(cell, len(list(run))) for cell, run in groupby(part.corrugation.transition)]
+    sections = [(cell, len(list(run))) for cell, run in groupby(part.profile.transition)]
     assert len(sections) == keys["sections"]
     for cell, count in sections:
-        phase = modematch.bloch(cell, np.array([3.69e9])).phase[0]
+        phase = periodic.bloch(cell, np.array([3.69e9])).phase[0]
         assert abs(count * phase - np.pi / 2) < 1.2 * phase
 
 

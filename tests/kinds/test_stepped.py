@@ -6,7 +6,7 @@ from support import FIVE_TO_FIFTY, THESIS, db, part_of, shipped_part, table
 import qwt
 from qwt.errors import DesignError
 from qwt.kinds.transformer import stepped
-from qwt.solvers import modematch, suite
+from qwt.solvers import modematch
 
 
 @pytest.mark.parametrize("name", THESIS)
@@ -128,7 +128,7 @@ def test_an_impossible_requirement_says_what_can_be_had():
 
 def test_the_default_span_shows_both_band_edges():
     for keys in ({"sections": 1}, {"sections": 5}, {"sections": 7, "return_loss": 25}):
-        size = np.abs(suite.solve_ideal(part_of(**FIVE_TO_FIFTY, frequency="100 MHz", **keys)).s11)
+        size = np.abs(part_of(**FIVE_TO_FIFTY, frequency="100 MHz", **keys).solve("ideal").s11)
         assert min(size[0], size[-1]) > 0.3
 
 
@@ -147,7 +147,7 @@ def test_compensation_regains_the_ideal_band(sections, width, reached):
     }
     part = part_of(**keys)
     frequencies = np.linspace(*part.design.passband, 401)
-    assert db(modematch.solve(part.untuned, frequencies).s11).max() > -24
+    assert db(modematch.solve(part.untuned.profile, frequencies).s11).max() > -24
     assert db(modematch.solve(part.profile, frequencies).s11).max() < reached + 0.05
     assert part_of(**keys).profile == part.profile
 

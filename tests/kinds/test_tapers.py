@@ -5,7 +5,6 @@ from support import FIVE_TO_FIFTY, part_of
 from qwt.geometry import coax
 from qwt.kinds.taper import shapes
 from qwt.kinds.taper.synthesis import closed_form
-from qwt.solvers import suite
 
 SHAPES = ("exponential", "triangular", "klopfenstein")
 
@@ -38,7 +37,9 @@ def test_a_small_ratio_meets_the_closed_form(shape):
         return_loss=60,
     )
     np.testing.assert_allclose(
-        np.abs(suite.solve_ideal(part).s11), closed_form(part.design, part.frequencies), atol=1e-6
+        np.abs(part.solve("ideal").s11),
+        closed_form(part.design, part.profile.length, part.frequencies),
+        atol=1e-6,
     )
 
 
@@ -55,7 +56,7 @@ def test_the_exponential_taper_meets_its_exact_solution(source, load):
     phase, half_log = coax.wavenumber(1) * part.frequencies * 0.045, np.log(load / source) / 2
     root = np.sqrt(phase**2 - half_log**2 + 0j)
     exact = half_log * np.sin(root) / (root * np.cos(root) + 1j * phase * np.sin(root))
-    np.testing.assert_allclose(suite.solve_ideal(part).s11, exact, atol=1e-7)
+    np.testing.assert_allclose(part.solve("ideal").s11, exact, atol=1e-7)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -71,7 +72,10 @@ def test_the_default_length_is_the_shortest_that_meets_the_passband(shape, band)
 
     def worst(share):
         shortened = design.model_copy(update={"length": share * design.length})
-        return closed_form(shortened, np.linspace(*design.passband, 2001)).max() / 10**-1.5
+        return (
+            closed_form(design, shortened.length, np.linspace(*design.passband, 2001)).max()
+            / 10**-1.5
+        )
 
     assert worst(1) <= 1 + 1e-6
     assert min(map(worst, np.linspace(0.05, 0.995, 300))) > 1

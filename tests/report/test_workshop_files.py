@@ -80,7 +80,7 @@ def test_the_svg_is_dimensioned_and_keeps_a_name_as_text():
 
 
 def test_text_never_becomes_a_formula_but_numbers_stay_numbers():
-    assert csv_text([["=1+1", "@x", "-x", "plain", -1.5]]) == "'=1+1,'@x,'-x,plain,-1.5\r\n"
+    assert csv_text([{"=1+1": "@x", "-x": -1.5}]) == "'=1+1,'-x\r\n'@x,-1.5\r\n"
 
 
 @pytest.mark.parametrize(

@@ -2,27 +2,32 @@
 
 import numpy as np
 import pytest
-from support import ROOT, db, error_against, reference_s11
+from support import ROOT, Made, db, design_from, error_against, read_entries, reference_s11
 
 from qwt.errors import DesignError
 from qwt.kinds.divider.synthesis import junction_of
-from qwt.solvers import divider, suite
-from qwt.spec.files import design_from, read_entries
+from qwt.solvers import suite
 
 COARSE = {"kind": "divider", "accuracy": 0.06}
 
 
 @pytest.fixture(scope="module")
-def junction():
-    return divider.solve_junction(design_from(COARSE))
+def effort():
+    """Which remembers the junction."""
+    return design_from(COARSE)._effort()
 
 
-def test_the_junction_and_all_seven_matches(junction):
-    bare = junction.solution
+@pytest.fixture(scope="module")
+def junction(effort):
+    return suite.solve_alone(junction_of(design_from(COARSE)), (6e9, 14e9), effort)
+
+
+def test_the_junction_and_all_seven_matches(junction, effort):
+    bare = junction
     error = error_against(bare, *reference_s11("divider_junction_fem", bend="concentric"))
     assert error <= min(0.02, bare.error_estimate)
     assert np.abs((np.abs(bare.s[:, :, 0]) ** 2).sum(axis=1) - 1).max() < 0.01
-    assert dict(bare.checks)["power_imbalance"] < 0.01
+    assert bare.checks["power_imbalance"] < 0.01
 
     studied = (
         entry
@@ -32,29 +37,27 @@ def test_the_junction_and_all_seven_matches(junction):
     entries = [entry for entry in studied if entry.varied.get("bend") == "concentric"]
     assert len(entries) == 7
     for entry in entries:
-        part = suite.make_part(entry.design)
-        solution = suite.simulate(part, junction=junction).solution
+        part = Made(entry.design, effort)
+        solution = part.solve()
         reference = reference_s11("divider_fem_s11", bend="concentric", match=entry.path.stem)
         assert error_against(solution, *reference) <= min(0.02, solution.error_estimate)
-        assert error_against(suite.solve_ideal(part), *reference) < 0.25
+        assert error_against(part.solve("ideal"), *reference) < 0.25
 
 
-def test_a_tuned_match_holds_fifteen_decibels(junction):
+def test_a_tuned_match_holds_fifteen_decibels(effort):
     keys = {
         "passband": "6 GHz to 14 GHz",
         "return_loss": 15,
         "compensate": True,
         "match": {"sections": 3},
     }
-    solved = suite.solve_all(
-        suite.make_part(design_from(COARSE | keys), junction), junction=junction
-    )
-    assert db(solved.solutions["untuned"].s11).max() > -15
-    assert db(solved.solutions["openems"].s11).max() < -16.8
+    solved = suite.solve_all(Made(design_from(COARSE | keys), effort).part, effort)
+    assert db(solved["untuned"].s11).max() > -15
+    assert db(solved["openems"].s11).max() < -16.8
 
 
 def test_the_field_near_the_bend_is_the_conical_line_s_standing_wave(junction):
-    field, shape = junction.fields["top"], junction_of(design_from(COARSE))
+    field, shape = junction.evidence.fields["top"], junction_of(design_from(COARSE))
     radii = (field.radial[:-1] + field.radial[1:]) / 2
     on_cone = (radii > 5e-3) & (radii < 21e-3)
     voltage = field.magnitude[on_cone, -1] * shape.cone_height(radii[on_cone])
@@ -74,20 +77,20 @@ def test_another_geometry_balances_power_and_meets_the_circuit_at_low_frequency(
         "match": {"segments": [{"inner_radius": "3.05 mm"}]},
         "span": "1.5 GHz to 9 GHz",
     }
-    part = suite.make_part(design_from(COARSE | keys))
-    solution, circuit = suite.simulate(part).solution, suite.solve_ideal(part)
-    assert dict(solution.checks)["power_imbalance"] < 0.01
+    part = Made(design_from(COARSE | keys))
+    solution, circuit = part.solve(), part.solve("ideal")
+    assert solution.checks["power_imbalance"] < 0.01
     assert np.abs(solution.s - circuit.s)[:20].max() < 0.06
 
 
 def test_a_span_in_which_the_outputs_are_overmoded_is_refused():
     with pytest.raises(DesignError, match="TE11"):
-        divider.solve_junction(design_from(COARSE | {"span": "10 GHz to 30 GHz"}))
+        Made(design_from(COARSE | {"span": "10 GHz to 30 GHz"})).solve()
 
 
 @pytest.mark.parametrize(
     "ends", [{}, {"source": 5, "load": 50}, {"source": 50, "load": 5}, {"load": 50}]
 )
 def test_a_match_s_ends_may_come_in_either_order(ends):
-    profile = suite.make_part(design_from(COARSE | {"match": {"sections": 1, **ends}})).profile
+    profile = Made(design_from(COARSE | {"match": {"sections": 1, **ends}})).profile
     np.testing.assert_allclose(profile.column("impedance"), [50, 250**0.5, 5], rtol=2e-4)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import in_mm
+from support import in_mm, simulate
 
 import qwt
 from qwt.solvers import modematch
@@ -36,15 +36,14 @@ def test_a_run_that_stops_while_the_part_rings_claims_no_more_than_it_knows():
 
 
 def test_gain_is_measured_before_it_is_clipped_and_counts_in_the_estimate(monkeypatch):
-    from qwt.solvers import fdtd
     from qwt.solvers.fdtd import ports
 
     profile = in_mm((1.5, 3.5, 0), (1.5, 3.5, 5, 2.08), (1.5, 3.5, 0))
     frequencies = np.linspace(2e9, 12e9, 21)
-    assert dict(fdtd.simulate(profile, frequencies).solution.checks)["passivity_excess"] < 1e-4
+    assert simulate(profile, frequencies).checks["passivity_excess"] < 1e-4
 
     honest = ports.scattering
     monkeypatch.setattr(ports, "scattering", lambda runs: 1.004 * honest(runs))
-    solution = fdtd.simulate(profile, frequencies, accuracy=0.01).solution
-    assert dict(solution.checks)["passivity_excess"] == pytest.approx(0.004, abs=1e-3)
+    solution = simulate(profile, frequencies, accuracy=0.01)
+    assert solution.checks["passivity_excess"] == pytest.approx(0.004, abs=1e-3)
     assert solution.error_estimate >= 0.004

@@ -4,9 +4,10 @@ from support import THESIS, error_against, in_mm, reference_s11, shipped_part, s
 
 from qwt.errors import DesignError
 from qwt.geometry import coax
-from qwt.geometry.corrugation import Cell, Corrugation, row_of
+from qwt.geometry.corrugation import Cell, Corrugation
 from qwt.geometry.profile import Segment
-from qwt.solvers import ideal, modematch, suite
+from qwt.solvers import ideal, modematch
+from qwt.solvers.modematch import periodic
 from qwt.solvers.modematch.modes import modes, overlap
 
 LINE = Segment(0.065, 0.082)
@@ -14,7 +15,7 @@ LINE = Segment(0.065, 0.082)
 
 @pytest.mark.parametrize("name", THESIS)
 def test_thesis_parts(name):
-    solution = suite.solve_modematch(shipped_part(name))
+    solution = shipped_part(name).solve("modematch")
     error = error_against(solution, *reference_s11("thesis_modematch_s11", design=name))
     assert error <= min(5e-5, solution.error_estimate + 1e-5)
 
@@ -75,17 +76,17 @@ def test_overmoded_ports_are_refused():
 
 
 def test_biggs_slow_line_stops_at_its_known_edge():
-    assert modematch.band_edge(Cell(LINE, 0.014, 0.007, 0.018)) == pytest.approx(3.62e9, abs=0.01e9)
+    assert periodic.band_edge(Cell(LINE, 0.014, 0.007, 0.018)) == pytest.approx(3.62e9, abs=0.01e9)
 
 
 def test_bloch_waves_meet_their_limits():
     frequency = np.array([1e7])
-    plain = modematch.bloch(Cell(LINE, 4e-3, 2e-3, 0), frequency)
+    plain = periodic.bloch(Cell(LINE, 4e-3, 2e-3, 0), frequency)
     np.testing.assert_allclose(
         [plain.phase[0], plain.impedance[0]], [coax.wavenumber(1e7) * 4e-3, LINE.impedance]
     )
     # At low frequency, thin slots add their inductance and take almost no capacitance away.
-    slotted = modematch.bloch(Cell(LINE, 1e-3, 0.3e-3, 0.019), frequency)
+    slotted = periodic.bloch(Cell(LINE, 1e-3, 0.3e-3, 0.019), frequency)
     slowing = np.sqrt(1 + 0.3 * np.log(101 / 82) / np.log(82 / 65))
     assert slotted.phase[0] == pytest.approx(coax.wavenumber(1e7) * 1e-3 * slowing, rel=1e-3)
     assert slotted.impedance[0] == pytest.approx(LINE.impedance * slowing, rel=1e-3)
@@ -95,11 +96,10 @@ def test_the_bloch_phase_is_what_one_more_cell_adds_to_a_matched_row():
     slow, frequency = Cell(LINE, 4e-3, 2e-3, 0.017), np.array([3.69e9])
     ramp = tuple(Cell(LINE, 4e-3, 2e-3, 0.017 * np.sin(x)) for x in np.linspace(0.03, 1.55, 40))
     short, long = (
-        modematch.at_count(row_of(LINE, Corrugation(ramp, slow, cells).cells), 70, frequency)[0]
-        for cells in (8, 9)
+        modematch.at_count(Corrugation.of(ramp, slow, cells), 70, frequency)[0] for cells in (8, 9)
     )
     assert np.angle(short[1, 0] / long[1, 0]) == pytest.approx(
-        modematch.bloch(slow, frequency).phase[0], rel=2e-3
+        periodic.bloch(slow, frequency).phase[0], rel=2e-3
     )
-    single = abs(modematch.predict_transition(Corrugation(ramp, slow, 8), frequency)[0])
+    single = abs(periodic.transition_reflection(ramp, slow, frequency)[0])
     assert abs(short[0, 0]) <= 2.05 * single < 0.1

@@ -1,10 +1,9 @@
 """Files as people really type and save them."""
 
 import pytest
-from support import SMALL
+from support import SMALL, design_from, load_design, read_entries
 
 from qwt.errors import DesignError
-from qwt.spec.files import design_from, load_design, read_entries
 from qwt.workflow.study import gather
 
 CLEAN = {
@@ -191,7 +190,7 @@ def test_fractions_of_an_inch(text, inches):
     [
         {"kind": "filter"},
         {"kind": "taper", "shape": "linear"},
-        {"kind": "profile", "segments": [{"velocity": 0.7}]},
+        {"kind": "taper", "velocity_factor": 0.7},
     ],
 )
 def test_a_word_that_is_no_misspelling_gets_the_choices_and_no_guess(keys):

@@ -24,15 +24,13 @@ from support import SMALL, contents, copy_code, qwt, write_designs
 
 # In a copy of the code, ideal lines stand in for both full-wave solvers, for speed.
 IDEAL_ONLY = """
-def simulate(part, *_):
-    import numpy
-    from qwt.solvers.fdtd.field import FieldMap
-    edges = numpy.array([1e-3, 2e-3])
-    field = FieldMap(1e9, edges, edges, numpy.ones((1, 1)))
-    return Simulation(solve_ideal(part), {}, {"section": field}, {"model": "<none/>"}, "none")
+from qwt.network.evidence import Evidence, FieldMap
 
-def solve_modematch(part):
-    return solve_ideal(part)
+def _solve_block(block, frequencies, solvers, effort):
+    edges = np.array([1e-3, 2e-3])
+    field = FieldMap(1e9, edges, edges, np.ones((1, 1, 1, 1)))
+    evidence = Evidence({}, {"section": field}, {"model": "none"}, "none")
+    return replace(SOLVERS["ideal"].method(block)(block, frequencies, effort), evidence=evidence)
 """
 NAMES = ("a", "b", "c")
 TEXTS = (SMALL, SMALL.replace("75", "60"), SMALL + "threshold: -20 dB\n")

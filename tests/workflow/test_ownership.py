@@ -6,10 +6,20 @@ import tarfile
 
 import pytest
 import skrf
-from support import BASE, DATA, SMALL, contents, jobs_run, qwt, summary, write_designs
+from support import (
+    BASE,
+    DATA,
+    SMALL,
+    contents,
+    design_from,
+    jobs_run,
+    load_design,
+    qwt,
+    summary,
+    write_designs,
+)
 
 from qwt.errors import QwtError
-from qwt.spec.files import design_from, load_design
 from qwt.workflow.archive import read_archive
 
 
@@ -102,14 +112,16 @@ def test_a_released_results_folder_opens_whole(released, name):
     folder = released / "results" / name
     stored, solved = summary(released / "results", name), read_archive(folder / "simulation.h5")
     assert load_design(folder / "design.yaml") == design_from(stored["design"])
-    assert solved.part.design == design_from(stored["design"])
+    assert solved.design == design_from(stored["design"])
     for solver, figures in stored["solvers"].items():
-        assert solved.solutions[solver].errors.max() >= figures["error_estimate"]
+        assert solved.solutions[solver].error_estimate >= figures["error_estimate"]
         written = skrf.Network(folder / f"{solver}.s2p")
         assert abs(solved.solutions[solver].s - written.s).max() < 1e-11
-    assert solved.simulation.models["model"] == (folder / "model.xml").read_text()
-    assert solved.simulation.signals
-    assert solved.simulation.fields
+    assert (
+        solved.solutions["openems"].evidence.models["model"] == (folder / "model.xml").read_text()
+    )
+    assert solved.solutions["openems"].evidence.signals
+    assert solved.solutions["openems"].evidence.fields
 
 
 def test_a_released_results_folder_reruns_in_place(released):

@@ -12,10 +12,19 @@ import h5py
 import numpy as np
 import pytest
 import skrf
-from support import DATA, ROOT, SMALL, jobs_run, qwt, summary, write_designs
+from support import (
+    DATA,
+    ROOT,
+    SMALL,
+    design_from,
+    jobs_run,
+    load_design,
+    qwt,
+    summary,
+    write_designs,
+)
 
-from qwt.spec.files import design_from, load_design
-from qwt.workflow.archive import read_archive
+from qwt.workflow.archive import read_archive, read_piece
 
 AWKWARD = ("<b>x", "=1+1", "-a b; echo $(touch oops) 'é' {x}")
 FULL = (
@@ -101,7 +110,7 @@ def test_the_model_signals_and_field_are_kept(results):
     assert "<ContinuousStructure" in (results / "full" / "model.xml").read_text()
     assert "openEMS" in (results / "full" / "simulation.log").read_text()
     with h5py.File(results / "full" / "simulation.h5") as file:
-        assert np.abs(file["probes/mesh3_port1/port2_inner"]).max() > 0
+        assert np.abs(file["probes/piece1_mesh3_port1/port2_inner"]).max() > 0
         assert np.nanmax(file["fields/section/magnitude_v_per_m"]) > 0
 
 
@@ -122,7 +131,7 @@ def test_pages_link_only_to_files_that_exist(results):
 def test_reports_hold_what_their_kind_needs(results):
     wanted = {
         "full": ["meets 25 dB", "What tuning moved", "Smith", "Yield", "lossless", "Sharp corners"],
-        "taper": ["Closed form", "smooth wall"],
+        "taper": ["Closed form", "Points of the wall"],
         "slow": ["Biggs", "stop band", "Dispersion diagram", "One transition"],
     }
     for name, phrases in wanted.items():
@@ -146,7 +155,9 @@ def test_a_divider_study_solves_its_junction_once(tmp_path):
     )
     done = qwt("run", write_designs(tmp_path / "in", d=text), "--out", tmp_path / "out")
     assert done.returncode == 0, done.stdout
-    assert (jobs_run(done.stdout)["junction"], jobs_run(done.stdout)["simulate"]) == (1, 2)
+    assert jobs_run(done.stdout)["simulate"] == 2
+    pieces = map(read_piece, (tmp_path / "out" / ".store").rglob("pieces/*.h5"))
+    assert sum("bend" in piece.evidence.models for piece in pieces) == 1
     found = summary(tmp_path / "out", "d_match.sections-2")
     assert set(found["solvers"]) == {"ideal", "openems"}
     assert set(found["solvers"]["openems"]["bandwidth_by_level_hz"]) == {"-10", "-15"}
@@ -166,9 +177,7 @@ def test_results_stored_in_format_1_still_open(tmp_path):
         json.loads((folder / "summary.json").read_text()),
         read_archive(folder / "simulation.h5"),
     )
-    assert (
-        load_design(folder / "design.yaml") == design_from(stored["design"]) == solved.part.design
-    )
+    assert load_design(folder / "design.yaml") == design_from(stored["design"]) == solved.design
     assert (
         solved.solutions["openems"].error_estimate == stored["solvers"]["openems"]["error_estimate"]
     )

@@ -1,5 +1,7 @@
 """Real openEMS runs against published tables, theory and mode matching."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from random_profiles import random_part
@@ -12,13 +14,13 @@ from support import (
     part_of,
     reference_s11,
     shipped_part,
+    simulate,
     table,
 )
 
-from qwt.analysis.figures import figures_of, verdict
 from qwt.geometry.corrugation import Cell, row_of
 from qwt.geometry.profile import Segment
-from qwt.solvers import fdtd, modematch, suite
+from qwt.solvers import modematch, suite
 
 
 def assert_agree(solution, profile, within):
@@ -31,15 +33,17 @@ def assert_agree(solution, profile, within):
 @pytest.mark.parametrize("name", THESIS)
 def test_thesis_parts(name):
     part = shipped_part(name)
-    solution = suite.simulate(part).solution
+    solution = part.solve()
     error = error_against(solution, *reference_s11("thesis_modematch_s11", design=name))
     assert error <= solution.error_estimate <= 5e-4
 
+    uncut = suite.solve(part.part, "openems", replace(part.effort, cut=False))
+    assert solution.cuts
+    assert not uncut.cuts
+    assert (np.abs(solution.s - uncut.s) <= solution.errors + uncut.errors).all()
+
     (row,) = (row for row in table("thesis_bandwidths") if row["design"] == name.replace("-", "_"))
-    figures, ideal = (
-        figures_of(solution, part.design),
-        figures_of(suite.solve_ideal(part), part.design),
-    )
+    figures, ideal = part.figures(solution), part.figures(part.solve("ideal"))
     assert figures.bandwidth / 1e9 == pytest.approx(float(row["computed_modematch_ghz"]), rel=0.005)
     assert figures.unbroken_bandwidth / 1e9 == pytest.approx(
         float(row["computed_modematch_unbroken_ghz"]), rel=0.005
@@ -53,13 +57,13 @@ def test_thesis_parts(name):
 def test_the_shipped_compensated_parts_pass(name, sections):
     part = shipped_part(name)
     assert getattr(part.design, "sections", None) == sections
-    assert verdict(figures_of(suite.simulate(part).solution, part.design), part.design) == "pass"
+    assert part.assess(part.solve()).verdict == "pass"
 
 
 @pytest.mark.parametrize("seed", [1, 3, 6, 8, 11, 16, 90])
 def test_random_profiles_agree_with_mode_matching(seed):
     _, profile, frequencies = random_part(seed)
-    solution = fdtd.simulate(profile, frequencies).solution
+    solution = simulate(profile, frequencies)
     matched = assert_agree(solution, profile, 1e-3)
     np.testing.assert_allclose(solution.s, matched.s, atol=2e-3)
 
@@ -73,7 +77,7 @@ def test_steps_of_microns():
         span="5 GHz to 14 GHz",
     )
     assert np.abs(np.diff(part.profile.column("inner_radius"))).min() < 3e-6
-    assert_agree(suite.simulate(part).solution, part.profile, 5e-4)
+    assert_agree(part.solve(), part.profile, 5e-4)
 
 
 @pytest.mark.parametrize("shape", ["exponential", "triangular", "klopfenstein"])
@@ -86,7 +90,7 @@ def test_tapers(shape):
         return_loss=30,
         span="5 GHz to 14 GHz",
     )
-    solution = suite.simulate(part).solution
+    solution = part.solve()
     converged = modematch.at_count(part.profile.resliced(1000), 40, part.frequencies[::25])
     assert np.abs(solution.s11[::25] - converged[:, 0, 0]).max() <= solution.error_estimate <= 1e-3
 
@@ -101,7 +105,7 @@ def test_a_steep_taper_on_the_outer_conductor():
         return_loss=25,
         span="4 GHz to 12 GHz",
     )
-    assert_agree(suite.simulate(part).solution, part.profile, 2e-3)
+    assert_agree(part.solve(), part.profile, 2e-3)
 
 
 def test_a_corrugated_part():
@@ -112,14 +116,14 @@ def test_a_corrugated_part():
         sections=2,
         span="3 GHz to 3.7 GHz",
     )
-    assert_agree(suite.simulate(part).solution, part.profile, 0.01)
+    assert_agree(part.solve(), part.profile, 0.01)
 
 
 def test_biggs_slow_line_stops_at_its_known_edge():
     line = Segment(0.065, 0.082)
     frequencies = np.linspace(3.4e9, 3.8e9, 201)
     profile = row_of(line, [Cell(line, 0.014, 0.007, 0.018)] * 6)
-    solution = fdtd.simulate(profile, frequencies, accuracy=2e-3, cost_limit=10).solution
+    solution = simulate(profile, frequencies, accuracy=2e-3, cost_limit=10)
     passing = frequencies[np.abs(solution.s[:, 1, 0]) > 0.3]
     assert passing.max() == pytest.approx(3.62e9, abs=0.03e9)
     assert np.abs(solution.s[frequencies > 3.67e9, 1, 0]).max() < 0.01

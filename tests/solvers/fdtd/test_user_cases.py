@@ -2,43 +2,43 @@
 
 import numpy as np
 import pytest
-from support import db, in_mm, part_of, stepped
+from support import db, in_mm, part_of, simulate, stepped
 
 from qwt.errors import SimulationError
 from qwt.geometry import coax
-from qwt.solvers import fdtd, ideal, modematch, suite
+from qwt.solvers import ideal, modematch
+from qwt.solvers.effort import Effort
 from qwt.solvers.fdtd import wedge
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.lattice import build_lattice
 from qwt.solvers.fdtd.mesh import plan_mesh
-from qwt.solvers.fdtd.model import Part, Pulse
+from qwt.solvers.fdtd.model import Property, Pulse
 from qwt.solvers.fdtd.probes import read_probe
+from qwt.solvers.fdtd.revolved import Revolved
 
 SPAN = np.linspace(5e9, 14e9, 91)
 
 
 def assert_covered(profile, frequencies=SPAN, **options):
-    solution = fdtd.simulate(profile, frequencies, **options).solution
+    solution = simulate(profile, frequencies, **options)
     matched = modematch.solve(profile, frequencies)
-    assert (np.abs(solution.s11 - matched.s11) <= solution.errors + matched.error_estimate).all()
+    assert (
+        np.abs(solution.s11 - matched.s11) <= solution.s11_errors + matched.error_estimate
+    ).all()
     return solution
 
 
 def test_runs_repeat_exactly_on_any_number_of_threads(monkeypatch):
     monkeypatch.setattr("qwt.solvers.fdtd.engine.CELLS_PER_THREAD", 1)
-    first, *others = (
-        fdtd.simulate(stepped(50, 35, 25), SPAN, threads=threads) for threads in (1, 1, 2)
-    )
+    first, *others = (simulate(stepped(50, 35, 25), SPAN, threads=threads) for threads in (1, 1, 2))
     for other in others:
-        np.testing.assert_array_equal(other.solution.s, first.solution.s)
-        for run, signals in first.signals.items():
-            np.testing.assert_array_equal(other.signals[run].times, signals.times)
+        np.testing.assert_array_equal(other.s, first.s)
+        for run, signals in first.evidence.signals.items():
+            np.testing.assert_array_equal(other.evidence.signals[run]["time_s"], signals["time_s"])
 
 
 def test_the_mirrored_part_has_its_ports_swapped():
-    forward, backward = (
-        fdtd.simulate(stepped(*z), SPAN).solution for z in ((50, 70, 100), (100, 70, 50))
-    )
+    forward, backward = (simulate(stepped(*z), SPAN) for z in ((50, 70, 100), (100, 70, 50)))
     np.testing.assert_allclose(forward.s, backward.s[:, ::-1, ::-1], atol=2e-4)
 
 
@@ -53,7 +53,7 @@ def test_equal_source_and_load_give_a_plain_line(response):
         response=response,
         return_loss=30,
     )
-    solution = suite.simulate(part).solution
+    solution = part.solve()
     assert db(solution.s11).max() < -75
     delay = np.exp(-1j * coax.wavenumber(1) * part.frequencies * part.profile.length)
     np.testing.assert_allclose(solution.s[:, 1, 0], delay, atol=1e-4)
@@ -61,7 +61,7 @@ def test_equal_source_and_load_give_a_plain_line(response):
 
 def test_the_field_in_a_plain_line_is_that_of_one_watt():
     profile = stepped(50, 50, 50)
-    field = fdtd.simulate(profile, SPAN).fields["section"]
+    field = simulate(profile, SPAN, cut=False).evidence.fields["section"]
     line, radii = profile.ports[0], (field.radial[:-1] + field.radial[1:]) / 2
     theory = np.sqrt(2 * 50) / (radii * np.log(line.outer_radius / line.inner_radius))
     np.testing.assert_allclose(field.magnitude / theory[:, None], 1, atol=0.02)
@@ -70,18 +70,16 @@ def test_the_field_in_a_plain_line_is_that_of_one_watt():
 def test_a_single_step_is_passive_and_balances_power():
     solution = assert_covered(stepped(50, 5))
     assert np.abs(solution.s11).max() <= 1
-    assert dict(solution.checks)["power_imbalance"] < 2e-4
+    assert solution.checks["power_imbalance"] < 2e-4
 
 
 def test_inches_lose_no_metal():
     results = [
-        suite.simulate(
-            part_of(source=50, load=25, outer_radius=radius, frequency="10 GHz", sections=1)
-        )
+        part_of(source=50, load=25, outer_radius=radius, frequency="10 GHz", sections=1).solve()
         for radius in ("0.06 in", "1.524 mm")
     ]
-    np.testing.assert_array_equal(results[0].solution.s, results[1].solution.s)
-    assert np.abs(results[0].solution.s11).min() < 0.01
+    np.testing.assert_array_equal(results[0].s, results[1].s)
+    assert np.abs(results[0].s11).min() < 0.01
 
 
 @pytest.mark.parametrize("middle", [(3.0, 3.5, 0.02), (1.52, 6.0, 0.05)], ids=["fin", "slot"])
@@ -95,12 +93,12 @@ def test_a_narrow_opening_between_two_corners():
 
 def test_a_feature_too_thin_to_mesh_is_refused_with_its_cost():
     with pytest.raises(SimulationError, match=r"need about \d+ h .* cost_limit .* µm"):
-        fdtd.simulate(in_mm((1.52, 3.5, 0), (3.0, 3.5, 1e-5), (1.52, 3.5, 0)), SPAN)
+        simulate(in_mm((1.52, 3.5, 0), (3.0, 3.5, 1e-5), (1.52, 3.5, 0)), SPAN)
 
 
 def test_a_dielectric_between_equal_radii_is_there():
     profile = in_mm((1.52, 3.5, 0), (1.52, 3.5, 2), (1.52, 3.5, 4, 2.08), (1.52, 3.5, 0, 3.0))
-    solution = fdtd.simulate(profile, SPAN).solution
+    solution = simulate(profile, SPAN)
     assert (
         np.abs(solution.s - ideal.scattering(profile, SPAN))[:, 0, 0].max()
         <= solution.error_estimate
@@ -133,17 +131,17 @@ RESONATOR = in_mm((1.5, 3.5, 0), (3.0, 3.5, 3), (1.5, 3.5, 12), (3.0, 3.5, 3), (
 
 
 def test_a_ringing_part_is_run_for_longer():
-    simulation = fdtd.simulate(RESONATOR, SPAN, accuracy=5e-3)
-    assert simulation.solution.converged
-    assert simulation.signals["mesh3_port1"].times[-1] > 30 * RESONATOR.delay
+    simulation = simulate(RESONATOR, SPAN, accuracy=5e-3, cut=False)
+    assert simulation.converged
+    assert simulation.evidence.signals["mesh3_port1"]["time_s"][-1] > 30 * RESONATOR.delay
     assert (
-        np.abs(simulation.solution.s11 - modematch.solve(RESONATOR, SPAN).s11).max()
-        <= simulation.solution.error_estimate
+        np.abs(simulation.s11 - modematch.solve(RESONATOR, SPAN).s11).max()
+        <= simulation.error_estimate
     )
 
 
 def test_a_run_that_meets_the_cost_limit_says_so_and_still_bounds_its_error():
-    solution = assert_covered(RESONATOR, accuracy=1e-3, cost_limit=1.0)
+    solution = assert_covered(RESONATOR, accuracy=1e-3, cost_limit=1.0, cut=False)
     assert not solution.converged
     assert "cost_limit" in solution.warnings[0]
 
@@ -158,8 +156,8 @@ def test_a_part_too_costly_for_its_accuracy_gets_a_rougher_mesh():
         return_loss=30,
         span="5 GHz to 14 GHz",
     )
-    wanted = fdtd.estimate_cost(part.profile, SPAN, 1e-4, np.inf).seconds
-    solution = assert_covered(part.profile, accuracy=1e-4, cost_limit=0.8 * wanted)
+    wanted = Revolved(part.profile, SPAN, Effort(1e-4)).least_cost.seconds
+    solution = assert_covered(part.profile, accuracy=1e-4, cost_limit=0.8 * wanted, cut=False)
     assert "cost_limit" in solution.warnings[0]
 
 
@@ -189,8 +187,8 @@ def test_a_bad_probe_file_is_an_error_that_names_it(tmp_path, text, why):
 
 
 def test_a_shape_that_misses_the_mesh_is_an_error():
-    lattice = build_lattice(plan_mesh(stepped(50, 50), 10e9, 1e-3), 1)
+    lattice = build_lattice(plan_mesh(stepped(50, 50), 10e9, 1e-3, 10e9), 1)
     model = wedge.wedge_model(lattice, Pulse(0, 20e9), 2e-10)
-    model.parts.append(Part("Metal", "stray", [((90.0, -1.0, 0.0), (91.0, 1.0, 1.0))]))
+    model.parts.append(Property("Metal", "stray", [((90.0, -1.0, 0.0), (91.0, 1.0, 1.0))]))
     with Engine() as engine, pytest.raises(SimulationError, match="stray"):
         engine.run(model)
