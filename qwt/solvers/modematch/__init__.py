@@ -74,10 +74,9 @@ def _converge(
         if len(results) < 3:
             continue
         before, last = (np.abs(results[n] - results[n - 1]).max(axis=0) for n in (-2, -1))
-        # The last change bounds the rest if each doubling at least halves the error, which on a
-        # smooth wall it barely does. Theory allows no more than a quarter, so less is luck.
-        margin = 2 if is_sliced else np.where(last <= before / 2, 1, 2)
-        errors = np.maximum(last, before / 4) * margin + tolerance / 5
+        # The error falls as the square of the count, but by fits and starts, so that a small last
+        # change may be luck.
+        errors = last + before / 2 + tolerance / 5
         errors = np.maximum(errors, _unresolved(profile, count, frequencies[-1]))
         next_work = (2 if is_sliced else 1) * len(sliced.segments) * (2 * count) ** 3
         if errors[0, 0] <= accuracy or next_work > _MOST_WORK or count >= most_modes:
