@@ -110,7 +110,7 @@ def test_the_model_signals_and_field_are_kept(results):
     assert "<ContinuousStructure" in (results / "full" / "model.xml").read_text()
     assert "openEMS" in (results / "full" / "simulation.log").read_text()
     with h5py.File(results / "full" / "simulation.h5") as file:
-        assert np.abs(file["probes/piece1_mesh3_port1/port2_inner"]).max() > 0
+        assert np.abs(file["probes/mesh3_port1/port2_inner"]).max() > 0
         assert np.nanmax(file["fields/section/magnitude_v_per_m"]) > 0
 
 
