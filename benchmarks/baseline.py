@@ -56,7 +56,10 @@ def _model(profile: Profile) -> Model:
             {"exc_type": 0, "exc_val": [1, 1, 0]},
             weights=(f"x*{ring}", f"y*{ring}", "0"),
         ),
-        *(Property.voltage_probe(name, ((0, 0, z), (edge, 0, z))) for name, z in _PROBES.items()),
+        *(
+            Property.voltage_probe(name, ((0, 0, z * UNIT), (edge * UNIT, 0, z * UNIT)))
+            for name, z in _PROBES.items()
+        ),
     ]
     timestep = 0.99 * UNIT / (C0 * np.sqrt(2 / _ACROSS**2 + 1 / _ALONG**2))
     boundaries = ("PEC", "PEC", "PEC", "PEC", "MUR", "MUR")

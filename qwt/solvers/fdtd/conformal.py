@@ -6,6 +6,7 @@ This is the scheme of lattice.py in three dimensions, for walls that are no func
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
+from math import prod
 
 import numpy as np
 
@@ -100,40 +101,21 @@ def _open_share(
 
 def _edge_filling(lines: Triple, filling: Field, axis: int) -> Reals:
     """Layers along an edge are in series, and layers across it in parallel."""
-    samples = []
+    points, weights = [], []
     for number, line in enumerate(lines):
         if number == axis:
-            samples.append(
-                [
-                    (line[:-1] + share * np.diff(line), np.full(len(line) - 1, 1 / 3))
-                    for share in (1 / 6, 1 / 2, 5 / 6)
-                ]
-            )
+            points.append(line[:-1] + np.outer([1 / 6, 1 / 2, 5 / 6], np.diff(line)))
+            weights.append(np.ones_like(points[-1]))
         else:
             cells = np.pad(np.diff(line), 1, mode="edge")
-            sides = (-cells[:-1], cells[1:])
-            samples.append(
-                [
-                    (line + share * side, np.abs(side) / (4 * dual(line)))
-                    for side in sides
-                    for share in (1 / 8, 3 / 8)
-                ]
-            )
-    resistance = np.zeros(1)
-    for step in samples[axis]:
-        conductance = np.zeros(1)
-        for chosen in product(
-            *([step] if number == axis else samples[number] for number in range(3))
-        ):
-            weights = np.ix_(*(weight for _, weight in chosen))
-            conductance = (
-                conductance
-                + filling(*np.ix_(*(at for at, _ in chosen)))
-                * (weights[0] * weights[1])
-                * weights[2]
-            )
-        resistance = resistance + 1 / (9 * conductance)
-    return 1 / resistance
+            sides = np.array([-cells[:-1], -cells[:-1], cells[1:], cells[1:]])
+            points.append(line + sides * np.array([1, 3, 1, 3])[:, None] / 8)
+            weights.append(np.abs(sides) / (4 * dual(line)))
+    layers = [np.zeros(1)] * 3
+    for chosen in product(*(range(len(each)) for each in points)):
+        at, share = (np.ix_(*(of[n][i] for n, i in enumerate(chosen))) for of in (points, weights))
+        layers[chosen[axis]] = layers[chosen[axis]] + filling(*at) * prod(share)
+    return 3 / (1 / np.array(layers)).sum(axis=0)
 
 
 def _geometry(lines: Triple, spans: tuple[int, ...]) -> Reals:

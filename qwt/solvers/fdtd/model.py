@@ -1,5 +1,6 @@
 """A plain description of one openEMS run, which the worker turns into CSXCAD objects."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import floor, pi
 from typing import Any, Literal
@@ -12,7 +13,10 @@ Box = tuple[Point, Point]
 
 @dataclass(frozen=True)
 class Property:
-    """One CSXCAD property and its shapes, in drawing units and radians."""
+    """One CSXCAD property and its shapes, in drawing units and radians.
+
+    The constructors below take metres.
+    """
 
     kind: Literal["Metal", "Material", "Excitation", "Probe", "Dump"]
     name: str
@@ -25,19 +29,24 @@ class Property:
     @classmethod
     def voltage_probe(cls, name: str, line: Box) -> "Property":
         """Draw it from low to high: only newer releases honour a probe's direction."""
-        return cls("Probe", name, [line], {"p_type": 0})
+        return cls("Probe", name, [_drawn(line)], {"p_type": 0})
 
     @classmethod
     def magnetic_source(cls, name: str, box: Box) -> "Property":
         """A soft source that falls as 1/r: one current in every cell, which is pure TEM."""
         options = {"exc_type": 2, "exc_val": [0, 1, 0]}
-        return cls("Excitation", name, [box], options, weights=("0", "1/rho", "0"))
+        return cls("Excitation", name, [_drawn(box)], options, weights=("0", "1/rho", "0"))
 
     @classmethod
     def field_dump(cls, name: str, plane: Box, frequency: float) -> "Property":
         """The electric field at one frequency, edge by edge, as HDF5."""
         options = {"dump_type": 10, "dump_mode": 0, "file_type": 1, "frequency": [frequency]}
-        return cls("Dump", name, [plane], options)
+        return cls("Dump", name, [_drawn(plane)], options)
+
+
+def _drawn(box: Box) -> Box:
+    start, stop = ((float(r) / UNIT, float(angle), float(z) / UNIT) for r, angle, z in box)
+    return start, stop
 
 
 @dataclass(frozen=True)
@@ -65,8 +74,8 @@ class Pulse:
 class Model:
     """The step count is fixed, because openEMS tests its own end criterion by the wall clock."""
 
-    lines: tuple[list[float], list[float], list[float]]
-    boundaries: tuple[str, str, str, str, str, str]
+    lines: Sequence[list[float]]
+    boundaries: tuple[str, ...]
     parts: list[Property]
     pulse: Pulse
     timestep: float  # 0 leaves it to openEMS

@@ -8,23 +8,42 @@ of the six components, and its equal neighbours merge into few boxes.
 
 from collections import defaultdict
 from collections.abc import Iterator
+from math import ceil
 
 import numpy as np
 
 from qwt.arrays import Flags, Reals
-from qwt.solvers.fdtd.model import Box, Property
+from qwt.solvers.fdtd.model import UNIT, Box, Model, Property, Pulse
 
 Triple = tuple[Reals, Reals, Reals]  # radial, angular, axial
 
 
-def runs(values: Reals | Flags) -> Iterator[tuple[int, int]]:
+def _runs(values: Reals | Flags) -> Iterator[tuple[int, int]]:
     """Start and stop of each run of equal rows."""
     rows = values.reshape(len(values), -1)
     breaks = (np.flatnonzero((rows[1:] != rows[:-1]).any(axis=1)) + 1).tolist()
     return zip([0, *breaks], [*breaks, len(rows)], strict=True)
 
 
-def material_parts(lines: Triple, eps: Triple, mu: Triple, filling: Reals) -> list[Property]:
+def cylindrical_model(
+    lines: Triple,
+    eps: Triple,
+    mu: Triple,
+    filling: Reals,
+    boundaries: tuple[str, ...],
+    ports: list[Property],
+    pulse: Pulse,
+    timestep: float,
+    duration: float,
+) -> Model:
+    """From lines in metres and radians, and every edge's and face's material."""
+    drawn = lines[0] / UNIT, lines[1], lines[2] / UNIT
+    parts = [_metal(drawn, eps), *_materials(drawn, eps, mu, filling), *ports]
+    grid = [axis.tolist() for axis in drawn]
+    return Model(grid, boundaries, parts, pulse, timestep, ceil(duration / timestep))
+
+
+def _materials(lines: Triple, eps: Triple, mu: Triple, filling: Reals) -> list[Property]:
     """Materials for every edge and face that is not vacuum or metal (a permittivity of 0).
 
     `filling` is the permittivity in each axial cell that an absorbing end should assume. Those
@@ -56,7 +75,7 @@ def material_parts(lines: Triple, eps: Triple, mu: Triple, filling: Reals) -> li
     ]
 
 
-def metal_part(lines: Triple, eps: Triple) -> Property:
+def _metal(lines: Triple, eps: Triple) -> Property:
     """Metal on exactly the edges whose permittivity is 0."""
     bounds, shape = _slab_bounds(lines), (len(lines[1]), len(lines[2]))
     boxes = []
@@ -78,13 +97,10 @@ def _slab_bounds(lines: Triple) -> list[list[float]]:
         cells = np.diff(axis)
         cuts = (axis[:-1, None] + cells[:, None] * [3 / 8, 5 / 8]).ravel()
         bounds.append(
-            [
-                max(axis[0] - cells[0] / 2, 0) if axis is lines[0] else axis[0] - cells[0] / 2,
-                *cuts,
-                axis[-1] + cells[-1] / 2,
-            ]
+            [float(axis[0] - cells[0] / 2), *cuts.tolist(), float(axis[-1] + cells[-1] / 2)]
         )
-    return [[float(bound) for bound in axis] for axis in bounds]
+    bounds[0][0] = max(bounds[0][0], 0)
+    return bounds
 
 
 def _spread(values: Reals, shape: tuple[int, int]) -> Reals:
@@ -101,9 +117,9 @@ def _rectangles(
 ) -> Iterator[tuple[Box, list[float]]]:
     """Boxes of equal values, except those on one place that openEMS never looks at."""
     radial, angular, axial = bounds
-    for first, last in runs(values):
+    for first, last in _runs(values):
         row = values[first]
-        for start, stop in runs(row):
+        for start, stop in _runs(row):
             if last - first > 1 or stop - start > 1 or (first % 2, start % 2) not in unsampled:
                 box = (
                     (radial[slab], angular[first], axial[start]),

@@ -9,6 +9,7 @@ from qwt.solvers.fdtd.conformal import cut_mesh
 from qwt.solvers.fdtd.grading import CellSize, fill, split
 from qwt.solvers.fdtd.junction.piece import Piece, Seam, Tap, seam_tap
 from qwt.solvers.fdtd.rings import Triple
+from qwt.solvers.fdtd.wedge import ANGLES
 
 
 def bend_piece(junction: Junction, seam: Seam, top_frequency: float, level: int) -> Piece:
@@ -22,17 +23,8 @@ def bend_piece(junction: Junction, seam: Seam, top_frequency: float, level: int)
     arc_cell = max(fine, junction.bend_radius / 8)
     radii = np.linspace(junction.inner_radius, junction.bend_end, 12).tolist()
     size = CellSize([(r, fine if r <= junction.outer_radius else arc_cell) for r in radii], largest)
-    radial = fill(
-        [
-            junction.inner_radius,
-            junction.outer_radius,
-            seam.inner,
-            seam.outer,
-            levelled,
-            levelled + 2 * largest,
-        ],
-        size,
-    )
+    walls = junction.inner_radius, junction.outer_radius
+    radial = fill([*walls, seam.inner, seam.outer, levelled, levelled + 2 * largest], size)
 
     near, far = plane - 2 * gap, plane - 2 * gap - 2 * largest
     heights = np.linspace(plane, gap, 12).tolist()
@@ -41,7 +33,7 @@ def bend_piece(junction: Junction, seam: Seam, top_frequency: float, level: int)
     )
     below = far - largest * np.arange(3, 0, -1)
     axial = np.concatenate([below, [far, (far + near) / 2], fill([near, 0.0, top], size)])
-    lines: Triple = split(radial, level), np.array([-0.5, 0.0, 0.5]), split(axial, level)
+    lines: Triple = split(radial, level), ANGLES, split(axial, level)
 
     def clearance(r: Reals, _: Reals, z: Reals) -> Reals:
         inwards = np.maximum(junction.bend_end - r, 0)

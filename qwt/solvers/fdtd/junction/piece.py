@@ -1,7 +1,6 @@
 """What the two pieces of a divider's junction share: their seam, and how each is run."""
 
 from dataclasses import dataclass
-from math import ceil
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +9,12 @@ from scipy.special import jv, yv
 from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
 from qwt.geometry.divider import Junction
-from qwt.solvers.fdtd import rings
 from qwt.solvers.fdtd.conformal import CutMesh
 from qwt.solvers.fdtd.engine import Engine
-from qwt.solvers.fdtd.model import UNIT, Box, Model, Property, Pulse
+from qwt.solvers.fdtd.model import Box, Property, Pulse
 from qwt.solvers.fdtd.ports import Waves, scattering
 from qwt.solvers.fdtd.probes import Signals, read_signals
+from qwt.solvers.fdtd.rings import cylindrical_model
 
 _HARMONIC_LEFT = 2e-3  # power of the first angular harmonic at the seam, relative to at the posts
 
@@ -93,41 +92,25 @@ class Piece:
     """A two-port driven at port 1, at one level of refinement. Boxes are in metres."""
 
     mesh: CutMesh
-    boundaries: tuple[str, str, str, str, str, str]
+    boundaries: tuple[str, ...]
     source: Box  # of a magnetic source along the angle
     probes: dict[str, Box]
     taps: tuple[Tap, Tap]
     dumps: dict[str, Box]
     end_permittivity: float  # at the absorbing end in z
 
-    def model(self, pulse: Pulse, duration: float, field_frequency: float | None) -> Model:
-        mesh = self.mesh
-        lines = (mesh.lines[0] / UNIT, mesh.lines[1], mesh.lines[2] / UNIT)
-        filling = np.ones(len(lines[2]) - 1)
-        filling[0] = self.end_permittivity
-        parts = [
-            rings.metal_part(lines, mesh.permittivity),
-            *rings.material_parts(lines, mesh.permittivity, mesh.permeability, filling),
-            Property.magnetic_source("source", _drawn(self.source)),
-            *(Property.voltage_probe(name, _drawn(box)) for name, box in self.probes.items()),
-        ]
-        if field_frequency:
-            parts += [
-                Property.field_dump(name, _drawn(box), field_frequency)
-                for name, box in self.dumps.items()
-            ]
-        steps = ceil(duration / mesh.timestep)
-        return Model(
-            (lines[0].tolist(), lines[1].tolist(), lines[2].tolist()),
-            self.boundaries,
-            parts,
-            pulse,
-            mesh.timestep,
-            steps,
-        )
-
     def run(self, engine: Engine, pulse: Pulse, duration: float, shown: float | None) -> "Record":
-        folder = engine.run(self.model(pulse, duration, shown))
+        mesh, parts = self.mesh, [Property.magnetic_source("source", self.source)]
+        parts += [Property.voltage_probe(name, box) for name, box in self.probes.items()]
+        if shown:
+            parts += [Property.field_dump(name, box, shown) for name, box in self.dumps.items()]
+        filling = np.ones(len(mesh.lines[2]) - 1)
+        filling[0] = self.end_permittivity
+        materials = mesh.lines, mesh.permittivity, mesh.permeability, filling
+        model = cylindrical_model(
+            *materials, self.boundaries, parts, pulse, mesh.timestep, duration
+        )
+        folder = engine.run(model)
         return Record(self, read_signals(folder, tuple(self.probes), duration), folder)
 
 
@@ -151,8 +134,3 @@ class Record:
             return scattering([waves])
         # A radial end absorbs poorly. The piece is lossless, so the time reverse is a second run.
         return scattering([waves, Waves(waves.outgoing.conj(), waves.incident.conj())])
-
-
-def _drawn(box: Box) -> Box:
-    start, stop = ((float(r) / UNIT, float(angle), float(z) / UNIT) for r, angle, z in box)
-    return start, stop
