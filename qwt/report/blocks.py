@@ -9,14 +9,12 @@ from qwt.arrays import Reals
 @dataclass(frozen=True)
 class Text:
     text: str
-    kind: str = "text"
 
 
 @dataclass(frozen=True)
 class Table:
     headings: list[str]
     rows: list[list[str]]
-    kind: str = "table"
 
     @classmethod
     def of(cls, rows: list[dict[str, str]]) -> "Table":
@@ -32,20 +30,17 @@ class Plot:
     traces: list[dict[str, Any]]
     layout: dict[str, Any]
     half: bool = False
-    kind: str = "plot"
 
 
 @dataclass(frozen=True)
 class Picture:
     file: str
     description: str
-    kind: str = "picture"
 
 
 @dataclass(frozen=True)
 class Links:
     files: dict[str, str]  # file name -> what it holds
-    kind: str = "links"
 
 
 Element = Text | Table | Plot | Picture | Links

@@ -14,7 +14,7 @@ from qwt.report.blocks import Element, Picture, Plot, Section, Table, Text
 from qwt.report.dimensions import dimension_table, outline
 from qwt.report.numbers import Scale, ripple_db, signed, small, watts
 from qwt.report.plots import PENS, Pen
-from qwt.report.response import reflection_axis
+from qwt.report.response import reflection_range
 from qwt.units import spell_band, spell_frequency
 
 _RANKED = 12
@@ -113,7 +113,9 @@ def yield_section(result: Assessment, made: Yield, scale: Scale) -> Section:
         (made.band[0] / scale.size, made.band[1] / scale.size),
     )
     shape = plots.layout(
-        plots.frequency_axis(scale, made.frequencies), reflection_axis(limit_db), shapes=[mark]
+        plots.frequency_axis(scale, made.frequencies),
+        plots.axis("|S11| (dB)", **reflection_range(limit_db)),
+        shapes=[mark],
     )
     ranking = Table(
         [

@@ -30,8 +30,8 @@ def reflection_section(
     )
 
 
-def reflection_axis(lowest_db: float) -> Json:
-    return plots.axis("|S11| (dB)", range=[max(lowest_db - 30, -130), 0], hoverformat=".2f")
+def reflection_range(lowest_db: float) -> Json:
+    return {"range": [max(lowest_db - 30, -130), 0], "hoverformat": ".2f"}
 
 
 def _curves(
@@ -71,7 +71,7 @@ def _s11_plot(result: Assessment, making: Making, scale: Scale, extra: list[Curv
         ]
     shape = plots.layout(
         plots.frequency_axis(scale, real.frequencies),
-        reflection_axis(lowest),
+        plots.axis("|S11| (dB)", **reflection_range(lowest)),
         shapes=marks,
         height=470,
     )
@@ -142,35 +142,21 @@ def parameters_section(result: Assessment, making: Making, scale: Scale) -> Sect
         plots.line(f / scale.size, _vswr(s[:, 0, 0]), pen) for pen, f, s in _curves(result, making)
     ]
     top = float(np.clip(1.05 * _vswr(real.s11).max(), 1.05, max(2.0, 1.5 * _vswr(real.s11).min())))
-    s22_axis = reflection_axis(result.criteria.threshold) | {"title": {"text": "|S22| (dB)"}}
+    smith = [
+        _smith(pen, f / scale.size, s[:, 0, 0], scale) for pen, f, s in _curves(result, making)
+    ]
     first, second = (f"{z:.4g} Ω" for z in real.port_impedances)
     blocks: list[Element] = [
         Text(
             f"Port 1 is referred to {first} and port 2 to {second}, at the planes where those lines"
             " meet the part."
         ),
-        Plot(
-            "S21",
-            entry(1, 0),
-            plots.layout(x_axis, plots.axis("|S21| (dB)", hoverformat=".3f")),
-            half=True,
+        plots.half(entry(1, 0), x_axis, "|S21| (dB)", hoverformat=".3f"),
+        plots.half(
+            entry(1, 1), x_axis, "|S22| (dB)", **reflection_range(result.criteria.threshold)
         ),
-        Plot("S22", entry(1, 1), plots.layout(x_axis, s22_axis), half=True),
-        Plot(
-            "VSWR",
-            vswr,
-            plots.layout(x_axis, plots.axis("VSWR at port 1", range=[1, top], hoverformat=".3f")),
-            half=True,
-        ),
-        Plot(
-            "Smith chart of S11",
-            [
-                _smith(pen, f / scale.size, s[:, 0, 0], scale)
-                for pen, f, s in _curves(result, making)
-            ],
-            {"smith": {"bgcolor": "white"}},
-            half=True,
-        ),
+        plots.half(vswr, x_axis, "VSWR at port 1", range=[1, top], hoverformat=".3f"),
+        Plot("Smith chart of S11", smith, {"smith": {"bgcolor": "white"}}, half=True),
     ]
     return Section("Transmission, S22, VSWR and Smith chart", blocks)
 

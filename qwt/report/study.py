@@ -23,24 +23,17 @@ class Point:
 
 def study_plots(studies: dict[str, list[Point]], scale: Scale) -> list[Section]:
     sections = []
+    shown = {
+        "unbroken_bandwidth_hz": (f"Unbroken bandwidth ({scale.name})", scale.size),
+        "worst_ripple_db": ("Worst ripple (dB)", 1),
+    }
     for study, points in studies.items():
-        blocks: list[Plot] = []
-        for key in points[0].varied:
-            if len({point.varied[key] for point in points}) > 1:
-                blocks += [
-                    _plot(
-                        points,
-                        key,
-                        "unbroken_bandwidth_hz",
-                        f"Unbroken bandwidth ({scale.name})",
-                        scale.size,
-                    ),
-                    _plot(points, key, "worst_ripple_db", "Worst ripple (dB)", 1),
-                ]
+        keys = [key for key in points[0].varied if len({point.varied[key] for point in points}) > 1]
         blocks = [
-            plot
-            for plot in blocks
-            if any(y is not None for trace in plot.traces for y in trace["y"])
+            _plot(points, key, figure, *shown[figure])
+            for key in keys
+            for figure in shown
+            if any(point.figures[figure] is not None for point in points)
         ]
         if blocks:
             sections.append(Section(f"{study}: openEMS against the varied keys", [*blocks]))

@@ -69,30 +69,19 @@ def _slow_line(slow: Cell, centre: float, edge: float, scale: Scale) -> Section:
     frequencies = edge * np.sin(np.linspace(0.03, 1.55, 90))
     wave = bloch(slow, frequencies)
     x, light = frequencies / scale.size, coax.wavenumber(1) * frequencies * slow.period
-    pen, marks = Pen("Slow line", plots.GREEN), {"Band edge": edge, "Design frequency": centre}
-    dispersion = Plot(
-        "Dispersion diagram",
-        [
-            plots.line(np.degrees(wave.phase), x, pen),
-            plots.line(np.degrees(light), x, Pen("Light line", plots.GREY, "dash")),
-        ],
-        plots.layout(
-            plots.axis("Phase per cell (°)", range=[0, 180], dtick=30),
-            plots.axis(
-                f"Frequency ({scale.name})", range=[0, 1.08 * max(marks.values()) / scale.size]
-            ),
-            shapes=[
-                plots.level_line(edge / scale.size, "Band edge"),
-                plots.level_line(centre / scale.size, "Design frequency", (0, 180)),
-            ],
-            hovermode="closest",
-        ),
-        half=True,
+    pen, top = Pen("Slow line", plots.GREEN), 1.08 * max(edge, centre) / scale.size
+    curves = ((wave.phase, pen), (light, Pen("Light line", plots.GREY, "dash")))
+    marks = [
+        plots.level_line(edge / scale.size, "Band edge"),
+        plots.level_line(centre / scale.size, "Design frequency", (0, 180)),
+    ]
+    shape = plots.layout(
+        plots.axis("Phase per cell (°)", range=[0, 180], dtick=30),
+        plots.axis(f"Frequency ({scale.name})", range=[0, top]),
+        shapes=marks,
+        hovermode="closest",
     )
-    x_axis, upright = (
-        plots.frequency_axis(scale, frequencies),
-        [plots.upright_line(centre / scale.size, plots.BLACK)],
-    )
+    traces = [plots.line(np.degrees(phase), x, each) for phase, each in curves]
     ceiling = 6 * slow.line.impedance
     text = (
         f"Cells of {slow.period * 1e3:.4g} mm with slots {slow.slot_width * 1e3:.4g} mm wide and"
@@ -104,28 +93,19 @@ def _slow_line(slow: Cell, centre: float, edge: float, scale: Scale) -> Section:
             f"At {spell_frequency(centre)} their Bloch wave has v/c = {at_centre[0]:.3f} and"
             f" {at_centre[1]:.1f} Ω, against {slow.line.impedance:.2f} Ω in the smooth line. "
         )
-    blocks: list[Element] = [
-        Text(
-            text
-            + "This is by mode matching on one real cell; the ideal lines above are these Bloch"
-            " lines."
-        ),
-        dispersion,
-        Plot(
-            "Phase velocity",
-            [plots.line(x, light / wave.phase, pen)],
-            plots.layout(x_axis, plots.axis("Phase velocity over c", range=[0, 1]), shapes=upright),
-            half=True,
-        ),
-        Plot(
-            "Bloch impedance",
-            [plots.line(x, wave.impedance, pen)],
-            plots.layout(
-                x_axis, plots.axis("Bloch impedance (Ω)", range=[0, ceiling]), shapes=upright
-            ),
-            half=True,
-        ),
-    ]
+    text += (
+        "This is by mode matching on one real cell; the ideal lines above are these Bloch lines."
+    )
+    blocks: list[Element] = [Text(text), Plot("Dispersion diagram", traces, shape, half=True)]
+    x_axis, upright = (
+        plots.frequency_axis(scale, frequencies),
+        [plots.upright_line(centre / scale.size, plots.BLACK)],
+    )
+    for title, y, most in (
+        ("Phase velocity over c", light / wave.phase, 1),
+        ("Bloch impedance (Ω)", wave.impedance, ceiling),
+    ):
+        blocks.append(plots.half([plots.line(x, y, pen)], x_axis, title, upright, range=[0, most]))
     return Section("The slow line", blocks)
 
 
@@ -147,32 +127,13 @@ def _transition(result: Assessment, corrugation: Corrugation) -> Section:
         (*corrugation.transition, *[corrugation.slow] * corrugation.slow_cells)
     ):
         wave = _wave_at(cell, centre)
-        sizes = (f"{size * 1e3:.3f}" for size in (cell.period, cell.slot_width, cell.depth))
-        rows.append(
-            [
-                str(len(list(run))),
-                *sizes,
-                *((f"{wave[0]:.3f}", f"{wave[1]:.2f}") if wave else ("stop band", NOTHING)),
-            ]
-        )
-    headings = [
-        "Cells",
-        "Period (mm)",
-        "Slot width (mm)",
-        "Slot depth (mm)",
-        "v/c",
-        "Bloch impedance (Ω)",
-    ]
-    return Section(
-        "One transition",
-        [
-            Text(
-                f"{text}. The verdict judges the whole part, with both. From the smooth line"
-                " inwards:"
-            ),
-            Table(headings, rows),
-        ],
-    )
+        sizes = {"Period": cell.period, "Slot width": cell.slot_width, "Slot depth": cell.depth}
+        row = {"Cells": str(len(list(run)))}
+        row |= {f"{name} (mm)": f"{size * 1e3:.3f}" for name, size in sizes.items()}
+        row["v/c"] = f"{wave[0]:.3f}" if wave else "stop band"
+        rows.append(row | {"Bloch impedance (Ω)": f"{wave[1]:.2f}" if wave else NOTHING})
+    text += ". The verdict judges the whole part, with both. From the smooth line inwards:"
+    return Section("One transition", [Text(text), Table.of(rows)])
 
 
 def _published(design: Corrugated, result: Assessment, edge: float) -> Section:
@@ -196,16 +157,12 @@ def _published(design: Corrugated, result: Assessment, edge: float) -> Section:
             f" design frequency of {spell_frequency(centre)}, and {reflected}."
         )
     )
-    rows = [
-        [
-            str(number),
-            *(
-                f"{value:.{digits}f}"
-                for value, digits in zip(astuple(row), _BIGGS_COLUMNS.values(), strict=True)
-            ),
-        ]
-        for number, row in enumerate(published_table(design, centre), start=1)
-    ]
+    rows = []
+    for number, row in enumerate(published_table(design, centre), start=1):
+        cells = zip(_BIGGS_COLUMNS.items(), astuple(row), strict=True)
+        rows.append(
+            {"Row": str(number)} | {name: f"{value:.{digits}f}" for (name, digits), value in cells}
+        )
     blocks: list[Element] = [
         Text(f"This part follows Biggs (1989) exactly. {outcome}"),
         Text(
@@ -214,6 +171,6 @@ def _published(design: Corrugated, result: Assessment, edge: float) -> Section:
             " the period inverted. The methods graded and stepped use many cells per wavelength,"
             " and the real cell's Bloch wave."
         ),
-        Table(["Row", *_BIGGS_COLUMNS], rows),
+        Table.of(rows),
     ]
     return Section("The published design, and what happens to it", blocks)

@@ -1,11 +1,11 @@
 """What a divider adds to its report: its transmission, its two views, and its dimensions."""
 
+from itertools import product
 from math import log10
 
 import numpy as np
 
 from qwt.analysis.assessment import Assessment
-from qwt.analysis.bandwidth import decibels
 from qwt.analysis.criteria import Criteria
 from qwt.analysis.figures import read_figures
 from qwt.kinds.divider.keys import Divider
@@ -19,22 +19,19 @@ from qwt.solvers import JUDGE
 from qwt.units import spell_frequency
 
 _LEVELS = (-10.0, -15.0)
-_FITTED_LEAD = 6.7e-3
 # Where each default comes from. The thesis's figures are lost, so its text had to be interpreted.
-_GIVEN = "given in the thesis"
-_ORIGINS = {
-    "ways": _GIVEN,
-    "inner_radius": _GIVEN,
-    "outer_radius": _GIVEN,
-    "bend_radius": _GIVEN,
+_GIVEN = (
+    "ways inner_radius outer_radius bend_radius pin_radius permittivity groove_start groove_length"
+)
+_ORIGINS = dict.fromkeys(_GIVEN.split(), "given in the thesis") | {
     "pin_circle_radius": "given; assumed to leave through the flat wall",
     "back_short": "given; assumed to count from the pins' axes",
     "post_diameter": "given; assumed to run from the cone to the flat wall",
-    "pin_radius": _GIVEN,
-    "permittivity": _GIVEN,
-    "groove_start": _GIVEN,
-    "groove_length": _GIVEN,
     "groove_radius": "assumed, with the air outside it",
+}
+_LEADS = {
+    0.0: "assumed for the original match",
+    6.7e-3: "fitted to the thesis's printed bandwidths",
 }
 
 
@@ -66,11 +63,9 @@ def describe(design: Divider, result: Assessment) -> Extras:
 
 def _outputs(design: Divider, result: Assessment, scale: Scale) -> Section:
     share = -10 * log10(design.ways)
-    solvers = {name: result.solutions[name] for name in ("ideal", "openems")}
+    solvers = {name: result.solutions[name] for name in ("ideal", JUDGE)}
     traces = [
-        plots.line(
-            each.frequencies / scale.size, decibels(np.abs(each.s[:, 1, 0])) + share, PENS[name]
-        )
+        plots.level_curve(scale, each.frequencies, each.s[:, 1, 0] / design.ways**0.5, PENS[name])
         for name, each in solvers.items()
     ]
     shape = plots.layout(
@@ -78,16 +73,10 @@ def _outputs(design: Divider, result: Assessment, scale: Scale) -> Section:
         plots.axis("Transmission to one output (dB)", hoverformat=".2f"),
         shapes=[plots.level_line(share, f"Equal split, {level(round(share, 2))}")],
     )
-    rows = [
-        [
-            PENS[name].label,
-            *(
-                scale.bandwidth(read_figures(result.figures[name].response, Criteria(each)))
-                for each in _LEVELS
-            ),
-        ]
-        for name in solvers
-    ]
+    rows = [{"": PENS[name].label} for name in solvers]
+    for (row, name), each in product(zip(rows, solvers, strict=True), _LEVELS):
+        figures = read_figures(result.figures[name].response, Criteria(each))
+        row[f"{level(each)} bandwidth ({scale.name})"] = scale.bandwidth(figures)
     bare = result.solutions["junction"]
     text = (
         "Port 2 is all outputs in phase, each in its own line. Isolation between the outputs is"
@@ -95,11 +84,8 @@ def _outputs(design: Divider, result: Assessment, scale: Scale) -> Section:
         f" posts' inductance. The junction was solved by itself, to {small(bare.error_estimate)},"
         " and joined to the match."
     )
-    headings = ["", *(f"{level(each)} bandwidth ({scale.name})" for each in _LEVELS)]
-    return Section(
-        "Outputs and bandwidths",
-        [Text(text), Plot("Transmission to one output", traces, shape), Table(headings, rows)],
-    )
+    plot = Plot("Transmission to one output", traces, shape)
+    return Section("Outputs and bandwidths", [Text(text), plot, Table.of(rows)])
 
 
 def _dimensions(design: Divider, result: Assessment) -> Section:
@@ -112,22 +98,14 @@ def _dimensions(design: Divider, result: Assessment) -> Section:
                 rows.append(
                     [prefix + key, text, _ORIGINS[key] if value == field.default else "yours"]
                 )
-    lead = result.part.profile.lead(1)
-    origins = {
-        0.0: "assumed for the original match",
-        _FITTED_LEAD: "fitted to the thesis's printed bandwidths",
-    }
+    lead, angle = result.part.profile.lead(1), np.degrees(junction_of(design).cone_angle)
     rows += [
-        [
-            "cone angle",
-            f"{np.degrees(junction_of(design).cone_angle):.2f}°",
-            "from the central coax's impedance",
-        ],
+        ["cone angle", f"{angle:.2f}°", "from the central coax's impedance"],
         ["bend", design.bend, "assumed in how its arc meets the cone"],
         [
             "lead",
             f"{lead * 1e3:.3f} mm",
-            "tuned" if design.compensate else origins.get(lead, "yours"),
+            "tuned" if design.compensate else _LEADS.get(lead, "yours"),
         ],
     ]
     text = (
