@@ -86,16 +86,11 @@ class Perturbed:
 
     def direct(self, errors: Reals) -> Complexes:
         """S11 by mode matching, [sample, frequency]."""
-        tables = self._sizes(errors).transpose(2, 1, 0).tolist()
-        filling = self._permittivity.tolist()
         parts = (
             Profile(
-                tuple(
-                    Segment(a, b, length, eps)
-                    for (a, b, length), eps in zip(table, filling, strict=True)
-                )
+                tuple(Segment(*row) for row in np.vstack([sizes, self._permittivity]).T.tolist())
             )
-            for table in tables
+            for sizes in np.moveaxis(self._sizes(errors), 2, 0)
         )
         return np.array([modematch.predict(part, self.frequencies)[:, 0, 0] for part in parts])
 

@@ -99,7 +99,7 @@ class Junction:
     @property
     def cone_start(self) -> float:
         """The radius at which the inner bend's arc meets the cone."""
-        return self.bend_end - self.widening * self.arc_radius * sin(self.cone_angle)
+        return self.bend_end - (self.arc_radius * sin(self.cone_angle) if self.widening else 0)
 
     def cone_height(self, radius: float | Reals) -> Reals:
         rise = self.arc_centre_height + sqrt(

@@ -56,18 +56,6 @@ class Given:
         return self.values.get(key)
 
 
-def threshold_field(default: float) -> Any:
-    return Field(default, description="Level at which bandwidth is read.")
-
-
-def accuracy_field(default: float) -> Any:
-    return Field(default, description="Largest error allowed in openEMS's complex S11.")
-
-
-def cost_limit_field(default: float) -> Any:
-    return Field(default, description="Most that openEMS may spend, in time on a nominal core.")
-
-
 class Keys(BaseModel):
     """A frozen group of keys, in SI units."""
 
@@ -97,13 +85,15 @@ class Design(Keys):
     span: Band | None = Field(
         None, description="Frequencies analysed; by default wide enough to show both band edges."
     )
-    threshold: Threshold = threshold_field(-30.0)
+    threshold: Threshold = Field(-30.0, description="Level at which bandwidth is read.")
     passband: Band | None = Field(None, description="The band over which the verdict is judged.")
     return_loss: ReturnLoss | None = Field(
         None, description="Required over `passband`; also the Chebyshev or Klopfenstein ripple."
     )
-    accuracy: Accuracy = accuracy_field(5e-4)
-    cost_limit: CostLimit = cost_limit_field(600.0)
+    accuracy: Accuracy = Field(5e-4, description="Largest error allowed in openEMS's complex S11.")
+    cost_limit: CostLimit = Field(
+        600.0, description="Most that openEMS may spend, in time on a nominal core."
+    )
     cut: Switch = Field(
         True, description="Simulate the part in pieces, with its uniform stretches in closed form."
     )
@@ -158,6 +148,11 @@ class Design(Keys):
             return self._REPORTING
         unused = {"passband"} if self.span else set()
         return self._REPORTING | unused | (set() if sets_ripple else {"return_loss"})
+
+
+def common(key: str, default: float) -> Any:
+    """A key of every design, with a kind's own default."""
+    return Field(default, description=Design.model_fields[key].description)
 
 
 class Materials(Design):

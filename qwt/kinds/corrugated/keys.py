@@ -6,7 +6,7 @@ from pydantic import Field
 
 from qwt import units
 from qwt.spec import limits
-from qwt.spec.base import Conflict, Conflicts, Design, Given, accuracy_field, cost_limit_field
+from qwt.spec.base import Conflict, Conflicts, Design, Given, common
 from qwt.spec.fields import (
     Accuracy,
     CostLimit,
@@ -24,8 +24,8 @@ class Corrugated(Design):
     """A transition into a slow-wave line with a slotted outer conductor, verified back to back."""
 
     kind: str = "corrugated"
-    accuracy: Accuracy = accuracy_field(0.01)
-    cost_limit: CostLimit = cost_limit_field(300.0)
+    accuracy: Accuracy = common("accuracy", 0.01)
+    cost_limit: CostLimit = common("cost_limit", 300.0)
     inner_radius: Radius = Field(description="Of the smooth line.")
     outer_radius: Radius = Field(description="Of the smooth line; slots are cut outwards from it.")
     velocity: Annotated[float, quantity(units.VELOCITY, "0.05", "0.99")] = Field(

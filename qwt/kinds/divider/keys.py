@@ -10,7 +10,7 @@ from pydantic import Field
 
 from qwt import units
 from qwt.kinds.profile import unmeasured_rows
-from qwt.spec.base import Conflict, Conflicts, Given, Keys, Tunable, accuracy_field, threshold_field
+from qwt.spec.base import Conflict, Conflicts, Given, Keys, Tunable, common
 from qwt.spec.fields import (
     Accuracy,
     Extent,
@@ -120,8 +120,8 @@ class Divider(Tunable):
     """A conical divider; port 1 is its central line, and port 2 is all outputs in phase."""
 
     kind: str = "divider"
-    threshold: Threshold = threshold_field(-10.0)
-    accuracy: Accuracy = accuracy_field(0.02)
+    threshold: Threshold = common("threshold", -10.0)
+    accuracy: Accuracy = common("accuracy", 0.02)
     ways: Annotated[int, count(4, 32)] = Field(10, description="Number of outputs.")
     inner_radius: Radius = Field(3.22e-3, description="Of the central coax.")
     outer_radius: Radius = Field(3.5e-3, description="Of the central coax.")
@@ -150,7 +150,7 @@ class Divider(Tunable):
             )
         if match := given["match"]:
             yield from _match_conflicts(match, given)
-        if all(given[key] for key in JUNCTION_KEYS):
+        if all(given[key] is not None for key in given.keys):
             yield from _geometry_conflicts(given)
 
     def _unused_by_solvers(self) -> frozenset[str]:
@@ -161,19 +161,6 @@ class Divider(Tunable):
             and (match.return_loss or match.response == "binomial")
         )
         return self._requirement_if(shapes_part=self.compensate or not complete)
-
-
-JUNCTION_KEYS = (
-    "ways",
-    "inner_radius",
-    "outer_radius",
-    "bend",
-    "bend_radius",
-    "pin_circle_radius",
-    "back_short",
-    "post_diameter",
-    "output",
-)
 
 
 def _match_conflicts(match: CentralMatch, given: Given) -> Conflicts:

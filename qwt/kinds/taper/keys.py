@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from qwt.kinds.matching import Match
-from qwt.spec.base import Conflict, Conflicts, Given, accuracy_field
+from qwt.spec.base import Conflict, Conflicts, Given, common
 from qwt.spec.fields import Accuracy, Length, choice
 
 
@@ -13,7 +13,7 @@ class Taper(Match):
     """A smooth wall between two lines."""
 
     kind: str = "taper"
-    accuracy: Accuracy = accuracy_field(1e-3)
+    accuracy: Accuracy = common("accuracy", 1e-3)
     shape: Annotated[str, choice("exponential", "triangular", "klopfenstein")] = Field(
         "klopfenstein", description="How the impedance runs along the taper."
     )
