@@ -20,7 +20,9 @@ from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.extrapolation import next_level
 
 _TRUNCATION_SHARE = 0.08  # of the accuracy
-_ROUNDING = 3e-6  # what single precision leaves in S, beside what the fits' difference shows of it
+# What single precision leaves in S, beside what the fits' difference shows of it: in a plain line,
+# and in a block that reflects everything.
+_ROUNDING = (1e-6, 8e-6)
 _FIELD_LEVEL = 2
 _HOPELESS = 1.0  # an error in S11 that no affordable mesh would bring down
 _NEIGHBOURHOOD = 0.03  # of the span, each way, over which a local error is taken to reach
@@ -54,9 +56,9 @@ class Meshing(ABC):
     def imbalance(self, levels: list[int], gains: list[Reals]) -> float:
         """The power gained or lost, from that on each mesh."""
 
-    def modelling_error(self, engine: Engine, pilot: Recording, duration: float) -> float:
+    def modelling_error(self, engine: Engine, pilot: Recording, duration: float) -> Reals:
         """What refining does not test."""
-        return 0.0
+        return np.zeros((2, 2))
 
     @property
     def least_cost(self) -> Cost:
@@ -89,7 +91,8 @@ class Study:
         started, logged = perf_counter(), len(self._engine.log)
         self._pilot = self._ring_down()
         self._duration = self._pilot.shortest(
-            self._tolerance,
+            # Where the pilot died away early, a quiet end costs next to nothing.
+            min(self._tolerance, max(3 * self._pilot.truncation, self._tolerance / 8)),
             meshing.duration / 2,
             lambda time: self._affords(meshing.first_levels[1:], time),
         )
@@ -105,13 +108,14 @@ class Study:
             s, gain = made_passive(s)
             gains = [(np.abs(run.s[:, :, 0]) ** 2).sum(axis=1) - 1 for run in self._runs]
             imbalance = meshing.imbalance(self._levels, gains)
+            rounding = float(np.interp(largest(s[:, 0, 0]), (0, 1), _ROUNDING))
             # Power that is lost or gained is an error which no comparison of meshes can see.
-            errors = mesh_errors + max(gain, imbalance / 2)
-            floor = self._runs[-1].truncation + modelled + _ROUNDING
-            error = effort.counted(errors)
+            errors = mesh_errors + max(gain - rounding, imbalance / 2 - rounding, 0)
+            floors = self._runs[-1].truncation + modelled + rounding
+            error, floor = effort.counted(errors), effort.counted(floors)
             _log.info("extrapolated: error estimate %.1e", error + floor)
             # Finer cells do not lower the floor, and they raise the rounding.
-            is_rounding = previous / 1.5 < error < 10 * _ROUNDING or error < 3 * _ROUNDING
+            is_rounding = previous / 1.5 < error < AUDIBLE or error < 2 * rounding
             settled = error <= max(effort.accuracy - floor, floor / 2) or is_rounding
             affordable = self._affords([next_level(self._levels[-1])], self._duration)
             if settled or error >= _HOPELESS or not affordable:
@@ -122,7 +126,7 @@ class Study:
             "power_imbalance": imbalance,
             "passivity_excess": gain,
         }
-        solution = self._solution(s, errors + floor, checks, is_limited=not settled)
+        solution = self._solution(s, errors + floors, checks, is_limited=not settled)
         return replace(solution, evidence=self._evidence(self._engine.log[logged:]))
 
     def _run(self, level: int, duration: float) -> Recording:

@@ -53,10 +53,10 @@ class Recording:
     def shortest(self, tolerance: float, least: float, affords: Callable[[float], bool]) -> float:
         """The part of this record that finer meshes need to repeat, or can pay for."""
         duration = self.duration
-        while 0.94 * duration > least and (
-            self.change(0.94 * duration, self.duration) <= tolerance or not affords(duration)
+        while 0.9 * duration > least and (
+            self.change(0.9 * duration, self.duration) <= tolerance or not affords(duration)
         ):
-            duration *= 0.94
+            duration *= 0.9
         return duration
 
     def missing_from(self, shorter: "Recording") -> float:

@@ -15,7 +15,7 @@ from qwt.solvers.fdtd.grading import CellSize, fill, with_spaced
 _PORT_CELLS = 2  # equal cells at each end, which hold the source and the probes
 _CORNER_SCALE = 0.16  # corner cell over √(gap/k), which gives every corner the same error
 _AXIAL_PHASE = 0.3  # radians of the shortest wave in an axial cell
-_LOW_STEP_SHARE = 0.25  # of the accuracy, allowed for the steps that are not meshed
+_LOW_STEP_SHARE = 0.15  # of the accuracy, allowed for the steps that are not meshed
 _LEAD_DECAY = 3.5  # nepers by which the first step's TM01 field dies along a port's line
 _WALL_SLICES = 4000
 _DRIFT_SHARE = 1.0  # of the accuracy, for a bound on a drifting line's error that is ten times high

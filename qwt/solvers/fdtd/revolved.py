@@ -116,15 +116,22 @@ class Revolved(Meshing):
             return self.run(engine, level, duration, shown, bias)
         return record
 
-    def modelling_error(self, engine: Engine, pilot: Recording, duration: float) -> float:
+    def modelling_error(self, engine: Engine, pilot: Recording, duration: float) -> Reals:
         """What low steps and drifting lines may add, measured by biasing them on the pilot."""
         top = float(self.frequencies[-1])
-        scatter = float(np.linalg.norm([step.reflection(top) for step in self.mesh.low_steps]))
+        reflections = [step.reflection(top) for step in self.mesh.low_steps]
+        # Both are errors of capacitance, which matter in proportion to frequency.
+        rising, scatter = (self.frequencies / top)[:, None, None], np.linalg.norm(reflections)
         if scatter < 1e-7 and not self.mesh.drifts:
-            return 10 * scatter
-        plain = pilot.scattering(duration)
-        biased = np.array([self.run(engine, 1, duration, None, bias).s for bias in (1, -1)])
-        return scatter / 2 + self.effort.counted(np.abs(biased - plain))
+            return 10 * scatter * rising
+        biased = [self.run(engine, 1, duration, None, bias).s for bias in (1, -1)]
+        change = np.abs(biased - pilot.scattering(duration)).max(axis=0)
+        # Several steps may err in more patterns than the two that were tried.
+        untried = scatter / 2 if len(reflections) > 1 else 0
+        return (
+            np.maximum(np.maximum.accumulate(change), change.max(axis=0) * rising)
+            + untried * rising
+        )
 
     def written(self, engine: Engine) -> str:
         """The CSXCAD model, without running it."""
