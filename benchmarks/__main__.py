@@ -2,12 +2,14 @@
 
 import sys
 
-from benchmarks import accuracy, scaling, solvers, studies
+from benchmarks import accuracy, cascades, scaling, solvers, studies
 from benchmarks.measure import MISSES
 
 BENCHMARKS = {
     "thesis": studies.thesis,
     "solvers": solvers.ratios,
+    "lengths": solvers.lengths,
+    "cascades": cascades.cascades,
     "tapers": accuracy.tapers,
     "agreement": accuracy.agreement,
     "slow-wave": studies.slow_wave,

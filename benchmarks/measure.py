@@ -12,8 +12,7 @@ from typing import TypeVar
 
 import psutil
 
-from qwt.solvers.suite import Solved
-from qwt.workflow.archive import read_archive
+from qwt.workflow.archive import Solved, read_archive
 
 MISSES: list[str] = []
 _SCRATCH = tempfile.TemporaryDirectory(prefix="qwt-benchmark-")

@@ -4,24 +4,23 @@ import tracemalloc
 from functools import cache
 
 import numpy as np
-from qwt.synthesis.part import Part
-from support import FIVE_TO_FIFTY, THESIS, part_of, shipped_part, simulate, stepped
+from support import FIVE_TO_FIFTY, THESIS, Made, part_of, shipped_part, simulate, stepped
 
 from benchmarks.measure import bar, timed
 from qwt.analysis.tolerance import estimate_yield
 from qwt.geometry.profile import Profile
 from qwt.network.solution import Solution
-from qwt.solvers import modematch
+from qwt.solvers import modematch, suite
 from qwt.solvers.fdtd.corners import corner_factor
 from qwt.solvers.modematch.modes import modes
 
 _SWEEP = np.linspace(5e9, 14e9, 401)
 
 
-def simulated(part: Part) -> tuple[Solution, float]:
+def simulated(part: Made) -> tuple[Solution, float]:
     def afresh() -> Solution:
         corner_factor.cache_clear()
-        return part.solve()
+        return suite.solve(part.part, "openems", part.design._effort())
 
     return timed(afresh, repeats=2)
 
@@ -94,3 +93,18 @@ def _growth() -> None:
         tracemalloc.stop()
     for what, few, many in zip(("time", "memory"), *costs, strict=True):
         bar(f"Mode matching's {what}, 200 segments over 20", many / few, 12)
+
+
+def lengths() -> None:
+    """Neither a low frequency nor many sections may cost more than their steps do."""
+
+    def seconds(frequency: str, sections: int) -> float:
+        part = part_of(**FIVE_TO_FIFTY, frequency=frequency, sections=sections, return_loss=30)
+        solution, taken = simulated(part)
+        error = np.abs(solution.s11 - part.solve("modematch").s11).max()
+        bar(f"{sections} sections at {frequency}: estimate", solution.error_estimate, 5e-4)
+        bar("Difference from mode matching", error, solution.error_estimate, f"{taken:.1f} s")
+        return taken
+
+    bar("100 MHz over 10 GHz", seconds("100 MHz", 4) / seconds("10 GHz", 4), 3)
+    bar("64 sections over 4", seconds("1 GHz", 64) / seconds("1 GHz", 4), 16)

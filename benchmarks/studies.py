@@ -86,7 +86,6 @@ def slow_wave() -> None:
         real, matched = solved.solutions["openems"], solved.solutions["modematch"]
         band = (real.frequencies >= 3e9) & (real.frequencies <= 3.7e9)
         at_centre = np.interp(3.69e9, matched.frequencies, np.abs(matched.s11))
-        assert solved.part.corrugation is not None
         print(
             f"- {method}: {solved.part.profile.transition_length * 1e3:.0f} mm; by mode"
             f" matching {db(matched.s11[band]).max():.1f} dB over the band and {db(at_centre):.1f}"
