@@ -13,10 +13,10 @@ from qwt.geometry.part import Block, frequency_grid
 from qwt.geometry.profile import Profile
 from qwt.network.evidence import Evidence
 from qwt.network.solution import Refinement, Solution
+from qwt.solvers.cutting import Cutting, cut, simulated, stitched
 from qwt.solvers.effort import Effort, require_tem_ports
 from qwt.solvers.fdtd.convergence import Meshing, Study
 from qwt.solvers.fdtd.cost import Cost, too_costly
-from qwt.solvers.fdtd.cutting import Cutting, cut, simulated, stitched
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.junction import JunctionMeshing
 from qwt.solvers.fdtd.revolved import Revolved
