@@ -3,7 +3,8 @@
 import numpy as np
 
 from qwt.geometry.part import frequency_grid
-from qwt.geometry.profile import Profile, Segment
+from qwt.geometry.profile import Profile
+from qwt.geometry.segment import Segment
 
 FAMILIES = ("inner", "both", "dielectric", "fin", "low-pass", "close-radii")
 

@@ -14,7 +14,8 @@ import numpy as np
 from qwt import kinds
 from qwt.analysis.assessment import assess
 from qwt.geometry import coax
-from qwt.geometry.profile import Profile, Segment
+from qwt.geometry.profile import Profile
+from qwt.geometry.segment import Segment
 from qwt.solvers import fdtd, suite
 from qwt.solvers.effort import Effort
 from qwt.spec import files

@@ -59,7 +59,8 @@ TOY_KIND = """
 from pydantic import Field
 
 from qwt.geometry.part import Part
-from qwt.geometry.profile import Profile, Segment
+from qwt.geometry.profile import Profile
+from qwt.geometry.segment import Segment
 from qwt.kinds.kind import Kind
 from qwt.report.blocks import Extras
 from qwt.spec.base import Design

@@ -8,7 +8,8 @@ from scipy.special import betaincinv
 from qwt.arrays import Band, Complexes, Integers, Reals
 from qwt.errors import DesignError
 from qwt.geometry import coax
-from qwt.geometry.profile import Profile, Segment
+from qwt.geometry.profile import Profile
+from qwt.geometry.segment import Segment
 from qwt.network.cascade import cascade
 from qwt.solvers import modematch
 

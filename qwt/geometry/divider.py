@@ -10,7 +10,7 @@ import numpy as np
 
 from qwt.arrays import Reals
 from qwt.geometry import coax
-from qwt.geometry.profile import Segment
+from qwt.geometry.segment import Segment
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from typing import Protocol
 import numpy as np
 
 from qwt.arrays import Band, Reals
-from qwt.geometry.profile import Profile, Segment
+from qwt.geometry.profile import Profile
+from qwt.geometry.segment import Segment
 
 _FEWEST_STEPS = 400
 _MOST_STEPS = 4000

@@ -6,7 +6,8 @@ from math import log, pi, sqrt
 import numpy as np
 
 from qwt.geometry import coax
-from qwt.geometry.profile import Profile, Segment, aperture
+from qwt.geometry.profile import Profile, aperture
+from qwt.geometry.segment import Segment
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from qwt.errors import DesignError
 from qwt.geometry import coax
-from qwt.geometry.profile import Segment
+from qwt.geometry.segment import Segment
 from qwt.spec.base import Conflict, Conflicts, Given, Materials, Tunable
 from qwt.spec.fields import Impedance, Permittivity, Radius
 

@@ -10,7 +10,7 @@ from itertools import accumulate
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
-from qwt.geometry.profile import Segment
+from qwt.geometry.segment import Segment
 from qwt.network.cascade import join, two_port
 from qwt.network.solution import NO_BOUND, Solution
 

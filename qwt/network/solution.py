@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
-from qwt.geometry.profile import Segment
+from qwt.geometry.segment import Segment
 from qwt.network.evidence import Evidence
 
 if TYPE_CHECKING:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from qwt.arrays import Reals
-from qwt.geometry.profile import Profile, Segment
+from qwt.geometry.profile import Profile
+from qwt.geometry.segment import Segment
 from qwt.report.blocks import Table
 
 _INCH = 25.4

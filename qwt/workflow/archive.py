@@ -13,7 +13,8 @@ import numpy as np
 from qwt import kinds
 from qwt.geometry.corrugation import Cell, Corrugation
 from qwt.geometry.part import Part
-from qwt.geometry.profile import Profile, Segment, SmoothProfile
+from qwt.geometry.profile import Profile, SmoothProfile
+from qwt.geometry.segment import Segment
 from qwt.network.evidence import Evidence, FieldMap
 from qwt.network.solution import NO_BOUND, Refinement, Solution
 from qwt.solvers import JUDGE

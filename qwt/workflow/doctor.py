@@ -7,7 +7,8 @@ import numpy as np
 
 from qwt import __version__
 from qwt.errors import QwtError
-from qwt.geometry.profile import Profile, Segment
+from qwt.geometry.profile import Profile
+from qwt.geometry.segment import Segment
 from qwt.network.solution import largest
 from qwt.solvers import fdtd, ideal
 from qwt.solvers.effort import Effort

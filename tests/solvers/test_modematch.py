@@ -5,7 +5,7 @@ from support import THESIS, error_against, in_mm, reference_s11, shipped_part, s
 from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.corrugation import Cell, Corrugation
-from qwt.geometry.profile import Segment
+from qwt.geometry.segment import Segment
 from qwt.solvers import ideal, modematch
 from qwt.solvers.modematch import periodic
 from qwt.solvers.modematch.modes import modes, overlap

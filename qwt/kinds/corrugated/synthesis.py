@@ -10,7 +10,7 @@ from qwt.arrays import Band, Reals
 from qwt.errors import DesignError
 from qwt.geometry.corrugation import Cell, Corrugation
 from qwt.geometry.part import Part
-from qwt.geometry.profile import Segment
+from qwt.geometry.segment import Segment
 from qwt.kinds.corrugated import biggs
 from qwt.kinds.corrugated.keys import Corrugated
 from qwt.kinds.corrugated.slow_wave import Family, slow_cell

@@ -9,7 +9,8 @@ from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.divider import Junction, Outlet
 from qwt.geometry.part import Block, Part
-from qwt.geometry.profile import Profile, Segment
+from qwt.geometry.profile import Profile
+from qwt.geometry.segment import Segment
 from qwt.kinds.divider.keys import Divider
 from qwt.kinds.kind import Simulate
 from qwt.kinds.transformer.keys import Transformer

@@ -9,7 +9,8 @@ from pydantic import Field
 from qwt.analysis.assessment import Assessment
 from qwt.analysis.criteria import Criteria
 from qwt.geometry.part import Part
-from qwt.geometry.profile import Profile, Segment, aperture
+from qwt.geometry.profile import Profile, aperture
+from qwt.geometry.segment import Segment
 from qwt.kinds.kind import Kind, Simulate
 from qwt.kinds.span import default_span
 from qwt.report.blocks import Extras

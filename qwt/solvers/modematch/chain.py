@@ -14,7 +14,8 @@ import numpy as np
 
 from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
-from qwt.geometry.profile import Profile, Segment, aperture
+from qwt.geometry.profile import Profile, aperture
+from qwt.geometry.segment import Segment
 from qwt.solvers.modematch.modes import Modes, modes, overlap
 
 _DECAYED = 20.0  # nepers along a segment after which a mode no longer links its two ends

@@ -19,7 +19,7 @@ from support import (
 )
 
 from qwt.geometry.corrugation import Cell, row_of
-from qwt.geometry.profile import Segment
+from qwt.geometry.segment import Segment
 from qwt.solvers import modematch, suite
 
 
