@@ -2,6 +2,10 @@
 
 from math import exp, log, pi, sqrt
 
+import numpy as np
+
+from qwt.arrays import Complexes, Reals
+
 C0 = 299_792_458.0
 MU0 = 1.25663706127e-6  # CODATA 2022
 ETA0 = MU0 * C0
@@ -25,6 +29,11 @@ def wavenumber(frequency: float, permittivity: float = 1.0) -> float:
 def quarter_wave(frequency: float, permittivity: float = 1.0) -> float:
     """Length in metres of a quarter of the TEM wavelength."""
     return C0 / (4 * frequency * sqrt(permittivity))
+
+
+def wall_depth(frequencies: Reals, conductivity: float) -> Complexes:
+    """A smooth wall's surface impedance over jωµ0: (1 − j)/2 times the skin depth, in metres."""
+    return (1 - 1j) / (2 * np.sqrt(pi * frequencies * MU0 * conductivity))
 
 
 def te11_cutoff(inner_radius: float, outer_radius: float, permittivity: float = 1.0) -> float:

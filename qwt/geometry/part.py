@@ -8,8 +8,11 @@ from typing import Protocol
 import numpy as np
 
 from qwt.arrays import Band, Reals
+from qwt.geometry.outline import Outline
 from qwt.geometry.profile import Profile
 from qwt.geometry.segment import Segment
+
+Body = Profile | Outline  # of revolution
 
 _FEWEST_STEPS = 400
 _MOST_STEPS = 4000
@@ -39,8 +42,13 @@ class Part:
     warnings: tuple[str, ...] = ()
 
     @property
-    def profile(self) -> Profile:
+    def body(self) -> Body:
         """The block that is turned on a lathe, which drawings and tables show."""
+        return next(block for block in self.blocks.values() if isinstance(block, Body))
+
+    @property
+    def profile(self) -> Profile:
+        """The body, of a part that is known to be rows of coax."""
         return next(block for block in self.blocks.values() if isinstance(block, Profile))
 
     @property

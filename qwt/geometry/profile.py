@@ -3,19 +3,19 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
-from math import exp, pi
+from itertools import groupby, pairwise
+from math import exp, inf, pi
 from typing import ClassVar, Self
 
 import numpy as np
 
 from qwt.arrays import Reals
 from qwt.errors import DesignError
-from qwt.geometry.segment import Segment
+from qwt.geometry.outline import Outline, Region
+from qwt.geometry.path import Corner
+from qwt.geometry.segment import STRONGEST_FRINGE, Segment, lowest_te11
 
-# TM01 over TEM in a narrow aperture, which is the most that any step stirs up.
-STRONGEST_FRINGE = 1.5
-_WALL_POINTS = 101
+_WALL_STEPS = 100
 
 
 @dataclass(frozen=True)
@@ -75,13 +75,7 @@ class Profile:
         return np.array([getattr(segment, name) for segment in self.segments], dtype=float)
 
     def te11_cutoff(self) -> tuple[float, Segment]:
-        """The lowest frequency at which a segment carries TE11, and that segment."""
-        sizes = (self.column("inner_radius") + self.column("outer_radius")) * np.sqrt(
-            self.column("permittivity")
-        )
-        # The cut-off is within 9% of c/(π·size), so only the largest few can be lowest.
-        candidates = (self.segments[index] for index in np.argsort(-sizes, kind="stable")[:20])
-        return min((each.te11_cutoff, each) for each in candidates)
+        return lowest_te11(self.segments)
 
     def mirrored(self) -> Self:
         return replace(self, segments=self.segments[::-1])
@@ -99,10 +93,55 @@ class Profile:
         """The planes at which its walls may jump, by number."""
         return list(range(len(self.planes)))
 
-    def wall_points(self) -> tuple[Reals, Reals, Reals]:
-        """Positions with the inner and outer radius there, to be joined by straight lines."""
-        inner, outer = (self.column(name)[1:-1] for name in ("inner_radius", "outer_radius"))
-        return np.repeat(self.planes, 2)[1:-1], np.repeat(inner, 2), np.repeat(outer, 2)
+    def faces(self, plane: int) -> list[tuple[float, float, float]]:
+        """The radii before and after, and the conductivity, of each conductor's face at a plane.
+
+        A face is of the metal that juts out, or of its neighbour's where that is a perfect port.
+        """
+        left, right = self.segments[plane : plane + 2]
+        faces = []
+        for before, after, sign in (
+            (left.inner_radius, right.inner_radius, 1),
+            (left.outer_radius, right.outer_radius, -1),
+        ):
+            jutting, other = (left, right) if sign * before > sign * after else (right, left)
+            is_bare = not jutting.length and jutting.conductivity == inf
+            faces.append((before, after, (other if is_bare else jutting).conductivity))
+        return faces
+
+    def with_metal(self, conductivity: float) -> Self:
+        """In place of every perfect wall."""
+        perfect = (replace(each, conductivity=conductivity) for each in self.segments)
+        pairs = zip(self.segments, perfect, strict=True)
+        return replace(
+            self, segments=tuple(old if old.conductivity < inf else new for old, new in pairs)
+        )
+
+    def outline(self, detail: int = 2) -> Outline:
+        """`detail` doubles the points that stand for a curved wall."""
+        regions = []
+        top = 1.5 * float(self.column("outer_radius").max())
+        rows = zip(self.body, self.planes.tolist(), self.planes[1:].tolist(), strict=False)
+        for filling, run in groupby(
+            rows, key=lambda row: (row[0].permittivity, row[0].loss_tangent)
+        ):
+            (_, start, _), *_, (_, _, stop) = 2 * list(run)
+            box = Corner(start, 0), Corner(stop, 0), Corner(stop, top), Corner(start, top)
+            regions += [Region(box, *filling)] if filling != (1, 0) else []
+        inner, outer = (_needed(self._wall_corners(wall, detail)) for wall in (0, 1))
+        return Outline(
+            inner, outer, tuple(regions), (self.ports[0].permittivity, self.ports[1].permittivity)
+        )
+
+    def _wall_corners(self, wall: int, detail: int) -> list[Corner]:
+        corners = []
+        for plane, z in enumerate(self.planes.tolist()):
+            before, after, metal = self.faces(plane)[wall]
+            corners += [
+                Corner(z, before, 0, metal),
+                Corner(z, after, 0, self.segments[plane + 1].conductivity),
+            ]
+        return corners
 
     def rows(self) -> list[tuple[float, Segment]]:
         """What a table lists between the ports, each from its position."""
@@ -134,21 +173,47 @@ class SmoothProfile(Profile):
     def jumps(self) -> list[int]:
         return [0, len(self.planes) - 1]
 
-    def wall_points(self) -> tuple[Reals, Reals, Reals]:
-        positions = np.linspace(0, self.length, _WALL_POINTS)
-        return positions, *self.wall(positions)
+    def _wall_corners(self, wall: int, detail: int) -> list[Corner]:
+        first, *_, last = super()._wall_corners(wall, detail)
+        positions, metal = (
+            np.linspace(0, self.length, (_WALL_STEPS << detail) + 1),
+            self.body[0].conductivity,
+        )
+        radii = self.wall(positions)[wall]
+        # A wall that ends on its port's radius, but for rounding, makes no step there.
+        ends = np.array([first.r, last.r])
+        radii[[0, -1]] = np.where(np.abs(radii[[0, -1]] / ends - 1) < 1e-5, ends, radii[[0, -1]])
+        points = zip(positions.tolist(), radii.tolist(), strict=True)
+        return [first, *(Corner(z, r, 0, metal) for z, r in points), last]
 
     def rows(self) -> list[tuple[float, Segment]]:
-        points = np.transpose(self.wall_points()).tolist()
-        return [(z, Segment(a, b, 0.0, self.body[0].permittivity)) for z, a, b in points]
+        positions = np.linspace(0, self.length, _WALL_STEPS + 1)
+        points = np.transpose([positions, *self.wall(positions)]).tolist()
+        return [
+            (z, replace(self.body[0], inner_radius=a, outer_radius=b, length=0.0))
+            for z, a, b in points
+        ]
 
     def resliced(self, count: int) -> Self:
         step = self.length / count
         radii = np.transpose(self.wall((np.arange(count) + 0.5) * step)).tolist()
-        slices = (Segment(a, b, step, self.body[0].permittivity) for a, b in radii)
+        slices = (
+            replace(self.body[0], inner_radius=a, outer_radius=b, length=step) for a, b in radii
+        )
         return self.between(self.ports[0], slices, self.ports[1])
 
 
 def aperture(left: Segment, right: Segment) -> tuple[float, float]:
     """Inner and outer radius of the ring that is open to both segments."""
     return max(left.inner_radius, right.inner_radius), min(left.outer_radius, right.outer_radius)
+
+
+def _needed(corners: list[Corner]) -> tuple[Corner, ...]:
+    """Without those that repeat the next, or lie on a level stretch of one metal."""
+    distinct = [a for a, b in pairwise(corners) if a.place != b.place] + corners[-1:]
+    turning = [
+        here
+        for before, here, after in zip(distinct, distinct[1:], distinct[2:], strict=False)
+        if np.ptp([before.r, here.r, after.r]) > 1e-12 or before.conductivity != here.conductivity
+    ]
+    return distinct[0], *turning, distinct[-1]

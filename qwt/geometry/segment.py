@@ -1,22 +1,28 @@
 """A uniform piece of coax."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from math import sqrt
+from math import inf, log, sqrt
 
 import numpy as np
 
-from qwt.arrays import Reals
+from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
+
+# TM01 over TEM in a narrow aperture, which is the most that any step stirs up.
+STRONGEST_FRINGE = 1.5
 
 
 @dataclass(frozen=True, order=True)
 class Segment:
-    """A uniform piece of coax; lengths in metres."""
+    """Lengths are in metres. As a port line it is lossless, and only its end face is its metal."""
 
     inner_radius: float
     outer_radius: float
     length: float = 0.0
     permittivity: float = 1.0
+    loss_tangent: float = 0.0
+    conductivity: float = inf  # S/m
 
     @property
     def gap(self) -> float:
@@ -29,6 +35,28 @@ class Segment:
     @property
     def delay(self) -> float:
         return self.length * sqrt(self.permittivity) / coax.C0
+
+    @property
+    def is_lossy(self) -> bool:
+        return self.loss_tangent > 0 or self.conductivity < inf
+
+    @property
+    def complex_permittivity(self) -> complex:
+        return self.permittivity * complex(1, -self.loss_tangent)
+
+    def wall_factor(self, frequencies: Reals) -> Complexes:
+        """By which the walls' own impedance multiplies the line's inductance."""
+        a, b = self.inner_radius, self.outer_radius
+        return 1 + coax.wall_depth(frequencies, self.conductivity) * (1 / a + 1 / b) / log(b / a)
+
+    def wave(self, frequencies: Reals) -> tuple[Complexes, Complexes]:
+        """Its characteristic impedance, and its phase, whose imaginary part is minus the nepers."""
+        series, shunt = (
+            np.sqrt(self.wall_factor(frequencies)),
+            complex(1, -self.loss_tangent) ** 0.5,
+        )
+        phase = 2 * np.pi * frequencies * self.delay * series * shunt
+        return (self.impedance * series / shunt).astype(complex), phase.astype(complex)
 
     @property
     def line(self) -> "Segment":
@@ -59,3 +87,13 @@ class Segment:
         if keep_bore:
             return replace(self, inner_radius=self.outer_radius / ratio, length=float(length))
         return replace(self, outer_radius=self.inner_radius * ratio, length=float(length))
+
+
+def lowest_te11(segments: Iterable[Segment]) -> tuple[float, Segment]:
+    """The lowest frequency at which any of them carries TE11, and which."""
+
+    def size(each: Segment) -> float:
+        return (each.inner_radius + each.outer_radius) * sqrt(each.permittivity)
+
+    # The cut-off is within 9% of c/(π·size), so only the largest few can be lowest.
+    return min((each.te11_cutoff, each) for each in sorted(segments, key=size)[-20:])

@@ -1,8 +1,14 @@
 """The scattering matrix of ideal lines in a row."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
+from qwt.geometry.segment import Segment
+
+_BATCH_ENTRIES = 5_000_000  # phases held at once
+_OPAQUE = 40.0  # nepers, beyond which a line passes nothing and only risks an overflow
 
 
 def two_port(s11: Complexes, s21: Complexes, s22: Complexes) -> Complexes:
@@ -32,6 +38,22 @@ def cascade(impedances: Reals, phases: Reals) -> Complexes:
         2 * np.sqrt(z1 * z2) / total,
         (d * z1 + series - shunt - a * z2) / total,
     )
+
+
+def lines_in_row(segments: Sequence[Segment], frequencies: Reals) -> Complexes:
+    """S-parameters of the segments between the first and the last, which are the port lines."""
+    if len(frequencies) > 1 and len(segments) * len(frequencies) > _BATCH_ENTRIES:
+        return np.concatenate(
+            [lines_in_row(segments, half) for half in np.array_split(frequencies, 2)]
+        )
+    impedances = np.outer([each.impedance for each in segments], np.ones(len(frequencies)))
+    phases = 2 * np.pi * np.outer([each.delay for each in segments], frequencies)
+    if any(each.is_lossy for each in segments[1:-1]):
+        impedances, phases = impedances.astype(complex), phases.astype(complex)
+        for row, each in enumerate(segments[1:-1], start=1):
+            impedances[row], phases[row] = each.wave(frequencies)
+        phases.imag = np.maximum(phases.imag, -_OPAQUE)
+    return cascade(impedances, phases[1:-1])
 
 
 def terminate(s: Complexes, load: Complexes | float) -> Complexes:

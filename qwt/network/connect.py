@@ -11,7 +11,7 @@ import numpy as np
 
 from qwt.arrays import Complexes, Reals
 from qwt.geometry.segment import Segment
-from qwt.network.cascade import join, two_port
+from qwt.network.cascade import join, lines_in_row, two_port
 from qwt.network.solution import NO_BOUND, Solution
 
 _MOST_FEEDBACK = 0.9  # share by which the errors may change the waves themselves
@@ -55,6 +55,5 @@ def uniform_line(line: Segment, frequencies: Reals, fringes: float) -> Solution:
 
     `fringes` is their product, each relative to the TEM field.
     """
-    delay = np.exp(-2j * np.pi * frequencies * line.delay)
     errors = fringes * line.tm01_coupling(frequencies)[:, None, None]
-    return Solution.of((line, line), frequencies, two_port(0 * delay, delay, 0 * delay), errors)
+    return Solution.of((line, line), frequencies, lines_in_row([line] * 3, frequencies), errors)

@@ -9,8 +9,8 @@ import numpy as np
 from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
 from qwt.geometry.part import Block
-from qwt.geometry.profile import STRONGEST_FRINGE, Profile
-from qwt.geometry.segment import Segment
+from qwt.geometry.profile import Profile
+from qwt.geometry.segment import STRONGEST_FRINGE, Segment
 from qwt.network.connect import incident_waves, uniform_line
 from qwt.network.evidence import FieldMap
 from qwt.network.solution import Solution

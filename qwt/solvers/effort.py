@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from qwt.arrays import Reals
 from qwt.errors import DesignError
-from qwt.geometry.profile import Profile
+from qwt.geometry.part import Body
 from qwt.network.solution import Solution
 
 # Given all that a solution depends on, as text, it computes that only if it has none yet.
@@ -42,9 +42,9 @@ class Effort:
         return float((errors if self.is_piece else errors[..., 0, 0]).max())
 
 
-def require_tem_ports(profile: Profile, top_frequency: float) -> None:
+def require_tem_ports(body: Body, top_frequency: float) -> None:
     """Refuse a span in which a port line carries a second symmetric mode."""
-    for number, port in enumerate(profile.ports, start=1):
+    for number, port in enumerate(body.ports, start=1):
         if top_frequency > _PORT_CUTOFF_MARGIN * (cutoff := port.tm01_cutoff):
             raise DesignError(
                 f"span reaches {top_frequency / 1e9:.4g} GHz, but the line at port {number} also "

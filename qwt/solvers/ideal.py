@@ -2,27 +2,27 @@
 
 import numpy as np
 
-from qwt.arrays import Complexes, Reals
+from qwt.arrays import Reals
 from qwt.geometry.corrugation import Corrugation
 from qwt.geometry.divider import Junction
+from qwt.geometry.outline import Outline
+from qwt.geometry.part import Body
 from qwt.geometry.profile import Profile, SmoothProfile
-from qwt.network.cascade import cascade
+from qwt.network.cascade import cascade, lines_in_row
 from qwt.network.solution import Solution
 from qwt.solvers.circuit import junction_circuit
 from qwt.solvers.modematch import periodic
 
-_BATCH_ENTRIES = 20_000_000  # phases held at once
 
-
-def solve(profile: Profile, frequencies: Reals, _: object = None) -> Solution:
-    return Solution.of(profile.ports, frequencies, scattering(profile, frequencies))
+def solve(profile: Body, frequencies: Reals, _: object = None) -> Solution:
+    return Solution.of(profile.ports, frequencies, lines_in_row(profile.segments, frequencies))
 
 
 def _solve_smooth(profile: SmoothProfile, frequencies: Reals, _: object) -> Solution:
     """The exact response of the non-uniform line."""
     count = max(200, int(40 * profile.delay * frequencies[-1]))
     coarse, middle, fine = (
-        scattering(profile.resliced(count * factor), frequencies) for factor in (1, 2, 4)
+        lines_in_row(profile.resliced(count * factor).segments, frequencies) for factor in (1, 2, 4)
     )
     # Midpoint slices converge as the square of their length.
     rough, best = (4 * middle - coarse) / 3, (4 * fine - middle) / 3
@@ -42,15 +42,9 @@ def _solve_junction(junction: Junction, frequencies: Reals, _: object) -> Soluti
     return Solution.of(junction.ports, frequencies, junction_circuit(junction, frequencies))
 
 
-def scattering(profile: Profile, frequencies: Reals) -> Complexes:
-    """S-parameters of the segments as they are."""
-    impedances, turns = profile.column("impedance"), 2 * np.pi * profile.column("delay")[1:-1]
-    batches = np.array_split(frequencies, 1 + len(frequencies) * len(turns) // _BATCH_ENTRIES)
-    return np.concatenate([cascade(impedances, np.outer(turns, batch)) for batch in batches])
-
-
 METHODS = {
     Profile: solve,
+    Outline: solve,
     SmoothProfile: _solve_smooth,
     Corrugation: _solve_cells,
     Junction: _solve_junction,

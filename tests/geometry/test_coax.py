@@ -29,5 +29,5 @@ def test_conductors_that_touch_are_refused():
 
 def test_joined_halves_are_the_whole():
     frequencies = np.linspace(1e9, 20e9, 7)
-    halves = (ideal.scattering(stepped(*z), frequencies) for z in ((5, 9, 20), (20, 33, 50)))
-    np.testing.assert_allclose(join(*halves), ideal.scattering(stepped(5, 9, 33, 50), frequencies))
+    halves = (ideal.solve(stepped(*z), frequencies).s for z in ((5, 9, 20), (20, 33, 50)))
+    np.testing.assert_allclose(join(*halves), ideal.solve(stepped(5, 9, 33, 50), frequencies).s)

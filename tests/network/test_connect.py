@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import in_mm, stepped
 
-from qwt.geometry.profile import STRONGEST_FRINGE, Profile
+from qwt.geometry.profile import Profile
+from qwt.geometry.segment import STRONGEST_FRINGE
 from qwt.network.connect import connect, uniform_line
 from qwt.solvers import ideal, modematch
 

@@ -54,7 +54,7 @@ def test_without_steps_it_is_line_theory_even_at_exact_quarter_and_half_waves():
     frequencies = np.array([1e3, 5e9, 10e9, 15e9])
     np.testing.assert_allclose(
         modematch.at_count(profile, 10, frequencies),
-        ideal.scattering(profile, frequencies),
+        ideal.solve(profile, frequencies).s,
         atol=1e-6,
     )
 

@@ -1,0 +1,206 @@
+"""Any body of revolution: two walls, and regions of dielectric between them."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from math import ceil, inf, log
+from typing import Any, ClassVar
+
+import numpy as np
+import shapely
+
+from qwt.arrays import Complexes
+from qwt.errors import DesignError
+from qwt.geometry.path import Corner, Edge, edges, polyline, spell_place
+from qwt.geometry.segment import STRONGEST_FRINGE, Segment, lowest_te11
+
+_SLICES = 200
+
+
+@dataclass(frozen=True)
+class Region:
+    corners: tuple[Corner, ...]
+    permittivity: float
+    loss_tangent: float = 0.0
+    name: str = ""
+
+    @property
+    def border(self) -> list[Edge]:
+        return edges(self.corners, closed=True)
+
+    @property
+    def complex_permittivity(self) -> complex:
+        return self.permittivity * complex(1, -self.loss_tangent)
+
+
+def polygon(places: Complexes) -> Any:
+    return shapely.Polygon(np.column_stack([places.real, places.imag]))
+
+
+@dataclass(frozen=True)
+class Outline:
+    """Each wall runs from port 1's plane at z = 0 to port 2's, and its ends are the ports' radii.
+
+    Metal wins over a dielectric, and a later region over an earlier one.
+    """
+
+    inner: tuple[Corner, ...]
+    outer: tuple[Corner, ...]
+    dielectrics: tuple[Region, ...] = ()
+    port_permittivities: tuple[float, float] = (1.0, 1.0)
+    row_name: ClassVar[str] = "point"  # of a row in its table
+
+    def outline(self, detail: int = 0) -> "Outline":
+        return self
+
+    @property
+    def length(self) -> float:
+        return self.inner[-1].z
+
+    @property
+    def ports(self) -> tuple[Segment, Segment]:
+        first, last = (
+            Segment(self.inner[end].r, self.outer[end].r, 0.0, self.port_permittivities[end])
+            for end in (0, -1)
+        )
+        return first, last
+
+    @property
+    def delay(self) -> float:
+        return sum(each.delay for each in self.segments)
+
+    def fringe(self, port: int) -> float:
+        return STRONGEST_FRINGE
+
+    def te11_cutoff(self) -> tuple[float, Segment]:
+        return lowest_te11(self.segments)
+
+    def with_metal(self, conductivity: float) -> "Outline":
+        """In place of every perfect wall."""
+        inner, outer = (
+            tuple(
+                each._replace(conductivity=conductivity) if each.conductivity == inf else each
+                for each in wall
+            )
+            for wall in (self.inner, self.outer)
+        )
+        return replace(self, inner=inner, outer=outer)
+
+    def walls(self, leads: tuple[float, float]) -> tuple[list[Edge], list[Edge]]:
+        """The inner and the outer one, each with these lengths of perfect port line."""
+        inner, outer = (
+            [
+                Edge(wall[0].place - leads[0], wall[0].place),
+                *edges(wall),
+                Edge(wall[-1].place, wall[-1].place + leads[1]),
+            ]
+            for wall in (self.inner, self.outer)
+        )
+        return inner, outer
+
+    def field(self, leads: tuple[float, float]) -> Any:
+        """The polygon between the walls."""
+        inner, outer = self.walls(leads)
+        return polygon(np.append(polyline(inner), polyline(outer)[::-1]))
+
+    def regions(self, leads: tuple[float, float]) -> list[Region]:
+        """The dielectrics, and after them the port lines' fillings, which win beyond the planes."""
+        top = 2 * max(corner.r for corner in self.outer)
+        ends = ((-2 * leads[0], 0.0), (self.length, self.length + 2 * leads[1]))
+        return [
+            *self.dielectrics,
+            *(
+                Region((Corner(a, 0), Corner(b, 0), Corner(b, top), Corner(a, top)), permittivity)
+                for (a, b), permittivity in zip(ends, self.port_permittivities, strict=True)
+            ),
+        ]
+
+    def filled(self, leads: tuple[float, float]) -> list[tuple[Region, Any]]:
+        """Each of `regions` with the polygons of the field that it fills."""
+        left, found = self.field(leads), []
+        for region in reversed(self.regions(leads)):
+            shape = polygon(polyline(region.border))
+            parts = shapely.get_parts(left & shape)
+            found.append((region, shapely.multipolygons(parts[shapely.area(parts) > 0])))
+            left -= shape
+        return found[::-1]
+
+    @cached_property
+    def segments(self) -> tuple[Segment, ...]:
+        """The port lines, and between them ideal lines that stand for the gap between the walls."""
+        leads = (self.ports[0].gap, self.ports[1].gap)
+        walls, filled = [polyline(wall) for wall in self.walls(leads)], self.filled(leads)
+        corners = (
+            *self.inner,
+            *self.outer,
+            *(c for each in self.dielectrics for c in each.corners),
+        )
+        planes = np.unique(np.clip([corner.z for corner in corners], 0, self.length))
+        body = []
+        for start, stop in pairwise(planes.tolist()):
+            count = ceil(_SLICES * (stop - start) / self.length - 1e-6)
+            for z in start + (np.arange(count) + 0.5) * (stop - start) / count:
+                a, b = _gap_at(walls, z)
+                # Layers are in series, each by its share of ln(b/a).
+                elastance = complex(1)
+                for region, shape in filled:
+                    for part in shapely.get_parts(shape & shapely.LineString([(z, a), (z, b)])):
+                        share = (
+                            log(part.bounds[3] / part.bounds[1]) / log(b / a) if part.length else 0
+                        )
+                        elastance += share * (1 / region.complex_permittivity - 1)
+                filling = (1 / elastance).real, elastance.imag / elastance.real
+                body.append(
+                    Segment(a, b, (stop - start) / count, *filling, self.inner[0].conductivity)
+                )
+        return self.ports[0], *body, self.ports[1]
+
+    def check(self) -> None:
+        """Raises a DesignError that says where it is no part."""
+        for name, wall in (("inner", self.inner), ("outer", self.outer)):
+            for corner in wall:
+                if corner.r <= 0 or not 0 <= corner.z <= self.length:
+                    where = (
+                        "on or below the axis"
+                        if corner.r <= 0
+                        else "beyond the reference planes, which are the walls' ends"
+                    )
+                    raise DesignError(
+                        f"{name} has a point at {spell_place(corner.place)}, {where}. Move it."
+                    )
+        if any(port.gap <= 0 for port in self.ports):
+            raise DesignError("inner starts or ends outside outer. Give inner the smaller radii.")
+        leads = (self.ports[0].gap, self.ports[1].gap)
+        inner, outer = (polyline(wall) for wall in self.walls(leads))
+        below, above = (
+            np.array([wall[-1].real, wall[0].real]) + 1j * r
+            for wall, r in ((inner, -1e-3), (outer, 2 * outer.imag.max()))
+        )
+        shapes = {
+            "inner crosses or touches itself": np.append(inner, below),
+            "outer crosses or touches itself": np.append(outer, above),
+            "inner and outer cross or touch": np.append(inner, outer[::-1]),
+        }
+        for number, region in enumerate(self.dielectrics, start=1):
+            shapes[f"region {number} of dielectrics crosses itself or has no area"] = polyline(
+                region.border
+            )
+        for fault, places in shapes.items():
+            if found := re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(polygon(places))):
+                place = spell_place(complex(*map(float, found.groups())))
+                raise DesignError(f"{fault} at {place}. Check the points there, and their order.")
+
+
+def _gap_at(walls: list[Complexes], z: float) -> tuple[float, float]:
+    """The radii of the innermost opening that reaches from one wall to the other."""
+    crossings = []
+    for number, wall in enumerate(walls):
+        at = np.flatnonzero((wall.real[:-1] < z) != (wall.real[1:] < z))
+        sides = wall[at + 1] - wall[at]
+        crossings += [
+            (r, number) for r in (wall[at] + sides * (z - wall.real[at]) / sides.real).imag
+        ]
+    ordered = sorted(crossings)
+    pairs = zip(ordered[::2], ordered[1::2], strict=True)
+    return next((float(a), float(b)) for (a, low), (b, high) in pairs if low != high)
