@@ -23,13 +23,32 @@ _FIRST_COUNT = 10
 _MOST_MODES = 640
 _MOST_WORK = 2e9  # segments × modes³: about half a minute for a sweep
 _RESOLVING_MODES = 8  # half waves across a step, from which its convergence is regular
+_FRINGE_LOSS = 1.0  # twice what finite elements show on random lossy parts
 _BATCH_ENTRIES = 2_000_000  # matrix entries held at once
 
 
 def solve(profile: Profile, frequencies: Reals, accuracy: float = 5e-5) -> Solution:
     """Double the modes, and a smooth wall's slices, until S11 has settled to `accuracy`."""
     require_tem_ports(profile, frequencies[-1])
-    return _converge(profile, frequencies, accuracy, at_count)
+    solution = _converge(profile, frequencies, accuracy, at_count)
+    return replace(solution, errors=solution.errors + _fringe_loss(profile, frequencies))
+
+
+def _fringe_loss(profile: Profile, frequencies: Reals) -> Reals | float:
+    """What is left out by taking the walls' current as the TEM wave's.
+
+    It is the walls' whole effect, times the share of them on which a step or a slope disturbs it.
+    """
+    inner, outer = (
+        np.abs(np.diff(profile.column(f"{wall}_radius"))) for wall in ("inner", "outer")
+    )
+    if min(profile.column("conductivity")) == np.inf or not (heights := inner + outer).any():
+        return 0.0
+    k = coax.wavenumber(frequencies[-1], float(profile.column("permittivity").max()))
+    disturbed = _FRINGE_LOSS * k * profile.column("gap").max() * heights.sum()
+    perfect = type(profile)(tuple(replace(each, conductivity=np.inf) for each in profile.segments))
+    effect = np.abs(predict(profile, frequencies) - predict(perfect, frequencies)).max()
+    return effect * min(disturbed / (profile.length + heights.sum()), 1)
 
 
 def _check(share: float, profile: Profile, frequencies: Reals, effort: Effort) -> Solution:

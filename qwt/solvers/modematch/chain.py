@@ -2,13 +2,13 @@
 
 The unknowns are the radial fields in the apertures where two segments meet, each expanded in the
 modes of that ring. Continuity of the magnetic field couples only neighbouring apertures, so the
-system is real, symmetric and block tridiagonal, and one sweep along the part eliminates it.
-Susceptances are relative to the admittance of free space.
+system is symmetric and block tridiagonal, and one sweep along the part eliminates it. It is real
+where there is no loss. Susceptances are relative to the admittance of free space.
 """
 
 from dataclasses import dataclass
 from itertools import pairwise
-from math import ceil
+from math import ceil, log
 
 import numpy as np
 
@@ -58,19 +58,22 @@ def susceptances(segment: Segment, guide: Modes, frequencies: Reals) -> tuple[Re
 
     The mutual one holds only the leading modes, which reach the far end.
     """
-    k0 = coax.wavenumber(1) * frequencies[:, None]
-    decay2 = guide.cutoffs**2 - segment.permittivity * k0**2
-    rate = np.maximum(np.sqrt(np.abs(decay2)), _POLE_MARGIN * k0)
-    own = segment.permittivity * k0 / rate
-    reach = np.where(decay2 < 0, 0.0, rate).min(axis=0) * segment.length
-    count = int(np.count_nonzero(reach < _DECAYED))
-    angle, travels = rate[:, :count] * segment.length, decay2[:, :count] < 0
+    k0, permittivity = coax.wavenumber(1) * frequencies[:, None], segment.complex_permittivity
+    squares = guide.cutoffs**2 - permittivity * k0**2
+    # The walls' loss counts in the TEM wave alone.
+    squares[:, 0] *= segment.wall_factor(frequencies)
+    rate = np.sqrt(
+        np.where(np.abs(squares) < (_POLE_MARGIN * k0) ** 2, (_POLE_MARGIN * k0) ** 2, squares)
+    )
+    own, turns = permittivity * k0 / rate, rate * segment.length
+    turns = turns[:, : max(np.count_nonzero(turns.real.min(axis=0) < _DECAYED), 1)]
+    turns.real = np.minimum(turns.real, 300.0)
     # A half-wave line has no admittance matrix, so step just past that pole.
-    turn = np.where((np.abs(np.sin(angle)) < _POLE_MARGIN) & (angle > 1), 2 * _POLE_MARGIN, 0.0)
-    fade = np.minimum(angle, 300.0)
-    mutual = own[:, :count] / np.where(travels, np.sin(angle + turn), -np.sinh(fade))
-    own[:, :count] = -mutual * np.where(travels, np.cos(angle + turn), np.cosh(fade))
-    return own, mutual
+    is_pole = (np.abs(np.sinh(turns)) < _POLE_MARGIN) & (np.abs(turns) > 1)
+    turns = turns + np.where(is_pole, 2j * _POLE_MARGIN, 0)
+    mutual = -own[:, : turns.shape[1]] / np.sinh(turns)
+    own[:, : turns.shape[1]] = -mutual * np.cosh(turns)
+    return (own, mutual) if segment.is_lossy else (own.real, mutual.real)
 
 
 def project(coupling: Reals, susceptance: Reals) -> Reals:
@@ -107,6 +110,24 @@ class Norton:
             self.x11 - response[:, count, count],
         )
 
+    def behind(self, profile: Profile, plane: int, frequencies: Reals) -> "Norton":
+        """With the impedance of a plane's faces, in series with the aperture's TEM current."""
+        depth = sum(
+            abs(log(after / before)) * coax.wall_depth(frequencies, conductivity)
+            for before, after, conductivity in profile.faces(plane)
+        )
+        if not np.any(depth):
+            return self
+        inner, outer = aperture(*profile.segments[plane : plane + 2])
+        reactance = coax.wavenumber(1) * frequencies * depth / log(outer / inner)
+        column, current = self.load[:, 0], self.drive[:, 0]
+        pivot = column[:, 0] - 1 / reactance
+        return Norton(
+            self.load - column[:, :, None] * (column / pivot[:, None])[:, None],
+            self.drive - column * (current / pivot)[:, None],
+            self.x11 - current**2 / pivot,
+        )
+
     def closed_by(self, admittance: Complexes, outlet: Reals) -> Complexes:
         """S-parameters, once the aperture is loaded; `outlet` picks out port 2's wave."""
         sources = np.stack([self.drive, np.broadcast_to(outlet, self.drive.shape)], axis=2)
@@ -129,10 +150,14 @@ def advance(profile: Profile, frequencies: Reals, density: float) -> tuple[Norto
         np.broadcast_to(inlet, (len(frequencies), len(inlet))),
         np.zeros(len(frequencies)),
     )
-    for segment, next_ring in zip(profile.body, rings, strict=True):
+    source, jumps = source.behind(profile, 0, frequencies), set(profile.jumps)
+    for plane, (segment, next_ring) in enumerate(zip(profile.body, rings, strict=True), start=1):
         guide, (entry, exit_) = couple(segment, ring, next_ring)
         source = source.through(*susceptances(segment, guide, frequencies), entry, exit_)
-        ring = next_ring
+        source, ring = (
+            source.behind(profile, plane, frequencies) if plane in jumps else source,
+            next_ring,
+        )
     return source, ring
 
 
