@@ -13,6 +13,7 @@ class Solver:
     label: str
     module: str  # imported on first use
     is_full_wave: bool = True
+    stands_in: bool = False  # a run uses it only where no other solver can check the judge
 
     def method(self, block: object) -> Callable[..., Any] | None:
         methods = import_module(f"{__name__}.{self.module}").METHODS
@@ -24,5 +25,6 @@ SOLVERS = {
     "ideal": Solver("Ideal lines", "ideal", is_full_wave=False),
     "openems": Solver("openEMS", "fdtd"),
     "modematch": Solver("Mode matching", "modematch"),
+    "fem": Solver("Finite elements", "fem", stands_in=True),
 }
 JUDGE = "openems"  # whose result gives the verdict; the other full-wave solvers check it

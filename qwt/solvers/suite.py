@@ -27,6 +27,13 @@ def serving(part: Part) -> list[str]:
     return [name for name, solver in SOLVERS.items() if all(map(solver.method, blocks))]
 
 
+def _beside_judge(part: Part) -> list[str]:
+    """The solvers that a run uses besides the judge."""
+    able = [name for name in serving(part) if name != JUDGE]
+    usual = [name for name in able if not SOLVERS[name].stands_in]
+    return usual if any(SOLVERS[name].is_full_wave for name in usual) else able
+
+
 def solve(part: Part, solver: str, effort: Effort) -> Solution:
     if solver not in (able := serving(part)):
         raise DesignError(
@@ -46,7 +53,7 @@ def solve_alone(block: Block, span: Band, effort: Effort) -> Solution:
 def preview(part: Part, effort: Effort) -> dict[str, Solution]:
     """What can be known quickly."""
     rough = replace(effort, accuracy=_ROUGH * effort.accuracy)
-    return {name: solve(part, name, rough) for name in serving(part) if name != JUDGE}
+    return {name: solve(part, name, rough) for name in _beside_judge(part)}
 
 
 def solve_all(part: Part, effort: Effort) -> dict[str, Solution]:
@@ -59,7 +66,7 @@ def solve_all(part: Part, effort: Effort) -> dict[str, Solution]:
         how = how if estimate < NO_BOUND else "there is no bound on its error"
         warning = " ".join((f"{SOLVERS[JUDGE].label} has not converged: {how}.", *judged.warnings))
         judged = replace(judged, warnings=(warning,))
-    for name in (name for name in serving(part) if name != JUDGE):
+    for name in _beside_judge(part):
         _log.info("%s", SOLVERS[name].label)
         solutions[name] = solve(part, name, effort)
         if SOLVERS[name].is_full_wave:

@@ -23,7 +23,14 @@ def examine() -> bool:
     """Prints the findings; returns whether a run can work."""
     print(f"qwt {__version__} on Python {sys.version.split()[0]} ({sys.executable})")
     print(f"Workflow: {workflow_folder() / 'Snakefile'}")
-    for package in ("snakemake", "snakemake-executor-plugin-slurm", "numpy", "scipy", "scikit-rf"):
+    for package in (
+        "snakemake",
+        "snakemake-executor-plugin-slurm",
+        "numpy",
+        "scipy",
+        "scikit-rf",
+        "ngsolve",
+    ):
         print(f"{package}: {installed_version(package) or 'missing; install qwt again'}")
     solids = installed_version("build123d")
     print(f"build123d: {solids or 'not installed; the extra qwt[step] adds STEP solids'}")

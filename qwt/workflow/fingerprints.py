@@ -13,7 +13,8 @@ from qwt.solvers.fdtd import bindings
 _PACKAGE = Path(__file__).parent.parent
 _SOURCES = (".py", ".html", ".svg", ".js", ".css")
 _JUDGING = {"analysis", "report", "report.py"}  # the only code that no simulation runs
-_SOLVING_LIBRARIES = ("numpy", "scipy")
+_SOLVING_LIBRARIES = ("numpy", "scipy", "shapely")
+_SLOW_TO_IMPORT = ("ngsolve", "netgen-mesher", "netgen-occt")
 _REPORTING_LIBRARIES = ("scikit-rf", "h5py", "plotly", "jinja2", "ezdxf", "build123d", "snakemake")
 
 
@@ -60,4 +61,5 @@ def _solving_tools(with_judging: bool) -> dict[str, Any]:
         name: [installed_version(name), import_module(name).__version__]
         for name in _SOLVING_LIBRARIES
     }
+    libraries |= {name: [installed_version(name)] for name in _SLOW_TO_IMPORT}
     return {"qwt's code": digest(sources), "Python": platform.python_version(), **libraries}

@@ -1,0 +1,90 @@
+"""Finite elements on a body of revolution, by NGSolve. It shares no discretisation with openEMS."""
+
+from dataclasses import replace
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from qwt.arrays import Reals
+from qwt.geometry.outline import Outline
+from qwt.geometry.part import Body
+from qwt.geometry.profile import Profile
+from qwt.network.solution import Refinement, Solution, largest
+from qwt.solvers.cutting import cut, simulated
+from qwt.solvers.effort import Effort, require_tem_ports
+from qwt.solvers.fem.mesh import mesh_outline
+from qwt.solvers.fem.system import System, assemble
+from qwt.solvers.row import solve_row
+
+_ORDERS = range(2, 9)  # of the elements; each has as many layers round a corner, and one more
+_FLOOR = 3e-7  # what the port lines' length and rounding leave
+_SHARE = 0.01  # of the accuracy asked of the judging solver
+
+
+def system(body: Body, top_frequency: float, order: int) -> System:
+    outline = body.outline(min(max(order - 3, 0), 3))
+    return assemble(outline, mesh_outline(outline, top_frequency, order + 1, order), order)
+
+
+def solve(body: Body, frequencies: Reals, accuracy: float = 1e-5) -> Solution:
+    """Raise the elements' order until every S-parameter has settled to `accuracy`."""
+    require_tem_ports(body, frequencies[-1])
+    results, steps = [], []
+    for order in _ORDERS:
+        started = perf_counter()
+        whole = system(body, float(frequencies[-1]), order)
+        small, unsettled, _ = whole.reduced(frequencies, max(accuracy / 30, _FLOOR / 3))
+        results.append(small.scattering(frequencies))
+        steps.append((f"Order {order}, {len(whole.drives):,} unknowns", perf_counter() - started))
+        if len(results) < 3:
+            continue
+        # Each order cuts the error several times over, so the last change bounds what is left.
+        before, last = (np.abs(results[n] - results[n - 1]).max(axis=0) for n in (-2, -1))
+        errors = last + before / 20 + unsettled + _FLOOR
+        if errors.max() <= accuracy:
+            break
+    refinements = tuple(
+        Refinement(label, largest((result - results[-1])[:, 0, 0]), seconds)
+        for (label, seconds), result in zip(steps, results, strict=True)
+    )
+    solution = Solution.of(body.ports, frequencies, results[-1], errors)
+    return replace(solution, converged=bool(errors.max() <= accuracy), refinements=refinements)
+
+
+def dissipation(outline: Outline, frequencies: Reals) -> dict[str, Reals]:
+    """In dB: the power that enters over the power that leaves, and each material's share of it."""
+    small, *_ = system(outline, float(frequencies.max()), order=4).reduced(frequencies, 1e-6)
+    field, s = small.fields(frequencies)[..., 0], small.scattering(frequencies)
+    lost: dict[str, Reals] = {}
+    names = {f"region{n}": each.name for n, each in enumerate(outline.dielectrics, start=1)}
+    names |= {name: f"{name[:5].capitalize()} conductor" for name in small.domain.walls}
+    for name, factor in small.factors(frequencies).items():
+        if name in names and name in small.matrices and factor.imag.any():
+            stored = (field.conj() @ small.matrices[name] * field).sum(axis=1).real
+            lost[names[name]] = lost.get(names[name], 0) + factor.imag * stored
+    total = 10 * np.log10((1 - np.abs(s[:, 0, 0]) ** 2) / np.abs(s[:, 1, 0]) ** 2)
+    return {"Total": total} | {
+        name: total * each / sum(lost.values()) for name, each in lost.items()
+    }
+
+
+def _check(body: Body, frequencies: Reals, effort: Effort) -> Solution:
+    """A profile's uniform stretches are cut out, so that its length costs nothing."""
+    accuracy = max(_SHARE * effort.accuracy, 2 * _FLOOR)
+    require_tem_ports(body, frequencies[-1])
+    cutting = isinstance(body, Profile) and effort.cut and cut(body, frequencies[-1], accuracy)
+    if not cutting:
+        return solve(body, frequencies, accuracy)
+    shares = {simulated(piece).block: 0.5 for piece in cutting.pieces}
+
+    def solve_piece(piece: Any, asked: Effort) -> Solution:
+        return solve(piece, frequencies, asked.accuracy)
+
+    whole, _ = solve_row(
+        cutting.row(frequencies), solve_piece, replace(effort, accuracy=accuracy), shares
+    )
+    return replace(whole, warnings=())
+
+
+METHODS = {Outline: _check, Profile: _check}

@@ -1,0 +1,131 @@
+"""An outline as a Netgen mesh of curved triangles, refined geometrically towards its corners."""
+
+from dataclasses import dataclass
+from math import inf, pi
+from typing import Any
+
+import numpy as np
+import shapely
+
+from qwt.errors import SimulationError
+from qwt.geometry import coax
+from qwt.geometry.outline import Outline, Region
+from qwt.geometry.path import Edge, polyline
+
+_SIZE = 10.0  # of the largest radius in the mesh's own unit, which suits Open CASCADE's tolerances
+_PORT_DECAY = 8.0  # nepers of TM01 along each port line, there and again back
+_SHARP = 0.05  # radians that a border must turn for the field to be singular there
+_GRADING = 0.2  # of each layer of elements round a corner, over the one before
+_MOST_ELEMENTS = 100_000
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The mesh is in `unit` metres, with z along x and r along y."""
+
+    mesh: Any
+    unit: float
+    leads: tuple[float, float]  # metres of port line
+    materials: dict[str, complex]  # the permittivity of each named part of the mesh
+    walls: dict[str, float]  # the conductivity of each named border
+
+
+def mesh_outline(outline: Outline, top_frequency: float, layers: int, order: int) -> Domain:
+    import ngsolve
+    from netgen import occ
+
+    first, last = (_PORT_DECAY / float(port.tm01_decay(top_frequency)) for port in outline.ports)
+    unit = max(corner.r for corner in outline.outer) / _SIZE
+    inner, outer = outline.walls(leads := (first, last))
+    ports = Edge(outer[0].start, inner[0].start), Edge(inner[-1].stop, outer[-1].stop)
+    ring = [*inner, ports[1], *(edge.reversed() for edge in reversed(outer)), ports[0]]
+    left, faces, materials = _face(ring, unit), [], {"air": complex(1)}
+    for number, region in reversed(list(enumerate(outline.regions(leads), start=1))):
+        shape = _face(region.border, unit)
+        inside, left = left * shape, left - shape
+        if len(inside.faces):
+            inside.faces.name = f"region{number}"
+            materials[f"region{number}"] = region.complex_permittivity
+            faces += inside.faces
+    left.faces.name = "air"
+    shape = occ.Glue([*faces, *left.faces])
+
+    borders: dict[str, list[Edge]] = {"port1": [ports[0]], "port2": [ports[1]]}
+    walls: dict[str, float] = {}
+    for name, wall in (("inner", inner), ("outer", outer)):
+        for metal in dict.fromkeys(edge.conductivity for edge in wall if edge.conductivity < inf):
+            borders[f"{name}{len(walls)}"] = [edge for edge in wall if edge.conductivity == metal]
+            walls[f"{name}{len(walls)}"] = metal
+    _name_edges(shape, borders, unit)
+    _mark_corners(shape, ring, outline.dielectrics, unit, outline.length)
+
+    k = coax.wavenumber(top_frequency, max(each.real for each in materials.values()))
+    largest = min(_SIZE / 2, 1.5 / (k * unit))
+    narrowest = min(each.inner_radius for each in outline.segments)
+    if outline.length / min(largest * unit, 2 * narrowest) > _MOST_ELEMENTS / 20:
+        raise SimulationError(
+            f"A part {outline.length * 1e3:.4g} mm long and this thin is beyond the limit of"
+            f" {_MOST_ELEMENTS:,} finite elements. Check its unit, or give it as a profile."
+        )
+    mesh = ngsolve.Mesh(occ.OCCGeometry(shape, dim=2).GenerateMesh(maxh=largest))
+    mesh.RefineHP(layers, factor=_GRADING)
+    mesh.Curve(order)
+    return Domain(mesh, unit, leads, materials, walls)
+
+
+def _face(border: list[Edge], unit: float) -> Any:
+    from netgen import occ
+
+    places = polyline(border)
+    if (places[:-1].conj() * places[1:]).imag.sum() < 0:  # a face lies to the left of its border
+        border = [edge.reversed() for edge in reversed(border)]
+    pieces = []
+    for edge, following in zip(border, [*border[1:], border[0]], strict=True):
+        ends = (edge.start, complex(edge.at([0.5])[0]), following.start)
+        start, middle, stop = (occ.Pnt(end.real / unit, end.imag / unit, 0) for end in ends)
+        pieces.append(
+            occ.ArcOfCircle(start, middle, stop) if edge.turn else occ.Segment(start, stop)
+        )
+    return occ.Face(occ.Wire(pieces))
+
+
+def _lines(border: list[Edge], unit: float) -> Any:
+    paths = (polyline([edge]) / unit for edge in border)
+    return [shapely.LineString(np.column_stack([path.real, path.imag])) for path in paths]
+
+
+def _name_edges(shape: Any, borders: dict[str, list[Edge]], unit: float) -> None:
+    lines = {
+        name: shapely.multilinestrings(_lines(border, unit)) for name, border in borders.items()
+    }
+    for edge in shape.edges:
+        middle = edge.Value(sum(edge.parameter_interval) / 2)
+        # An arc strays from its polyline by a share of its size.
+        near = 1e-6 + 1e-3 * edge.mass
+        point = shapely.Point(middle.x, middle.y)
+        edge.name = next((name for name in lines if lines[name].distance(point) < near), "other")
+        # The field goes as 1/r.
+        edge.maxh = 1.5 * min(edge.start.y, edge.end.y)
+
+
+def _mark_corners(
+    shape: Any, ring: list[Edge], regions: tuple[Region, ...], unit: float, length: float
+) -> None:
+    """Every vertex but those where the walls run on smoothly, and those of the ports."""
+    smooth = []
+    for before, after in zip(ring, [*ring[1:], ring[0]], strict=True):
+        heading = np.angle((after.stop - after.start) / (before.stop - before.start))
+        turn = (heading - (before.turn + after.turn) / 2 + pi) % (2 * pi) - pi
+        if abs(turn) < _SHARP or not 0 <= after.start.real <= length:
+            smooth.append(after.start / unit)
+    interfaces = shapely.MultiLineString(
+        [line for each in regions for line in _lines(each.border, unit)]
+    )
+    borders = np.array(_lines(ring, unit))
+    for vertex in shape.vertices:
+        place, point = complex(vertex.p.x, vertex.p.y), shapely.Point(vertex.p.x, vertex.p.y)
+        if np.abs(np.array(smooth) - place).min() > 1e-6 or (
+            regions and interfaces.distance(point) < 1e-6
+        ):
+            distances = shapely.distance(borders, point)
+            vertex.hpref, vertex.maxh = 1, distances[distances > 1e-3].min()

@@ -1,0 +1,125 @@
+"""The finite-element equations, and a reduced basis that solves them over a whole span.
+
+The unknown is u = r·Hφ. For every v,
+
+    ∫ (∇u·∇v/ε − k²uv)/r dr dz − k² ∮ d·uv/r dl + jk ∮ uv/(r√ε) dl = the ports' drive,
+
+with the first border integral along the lossy walls, whose `wall_depth` is d, and the second across
+the ports. No matrix depends on the frequency.
+"""
+
+from dataclasses import dataclass, replace
+from math import log
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from qwt.arrays import Complexes, Reals
+from qwt.geometry import coax
+from qwt.geometry.outline import Outline
+from qwt.solvers.fem.mesh import Domain
+
+_MOST_FACTORISATIONS = 60
+_NEW = 1e-9  # share of a field that must lie outside the basis for it to join
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    outline: Outline
+    domain: Domain
+    matrices: dict[str, Any]  # by part of the mesh or border, and "mass"
+    drives: Reals  # [unknown, port]: each port's TEM wave
+
+    def factors(self, frequencies: Reals) -> dict[str, Complexes]:
+        """Of each matrix, per frequency."""
+        domain = self.domain
+        k = coax.wavenumber(domain.unit) * frequencies.astype(complex)
+        found = {name: 0 * k + 1 / permittivity for name, permittivity in domain.materials.items()}
+        for name, conductivity in domain.walls.items():
+            found[name] = -(k**2) * coax.wall_depth(frequencies, conductivity) / domain.unit
+        for number, port in enumerate(self.outline.ports, start=1):
+            found[f"port{number}"] = 1j * k / port.permittivity**0.5
+        return found | {"mass": -(k**2)}
+
+    def fields(self, frequencies: Reals) -> Complexes:
+        """Of a reduced system: [frequency, unknown, port driven]."""
+        factors = self.factors(frequencies)
+        whole = np.tensordot(
+            [factors[name] for name in self.matrices], [*self.matrices.values()], (0, 0)
+        )
+        return np.linalg.solve(whole, self.drives).astype(complex)
+
+    def scattering(self, frequencies: Reals) -> Complexes:
+        batches = np.array_split(frequencies, 1 + len(frequencies) * len(self.drives) ** 2 // 10**7)
+        currents = self.drives.T @ np.concatenate([self.fields(batch) for batch in batches])
+        k = coax.wavenumber(1) * frequencies[:, None]
+        # A reflected wave's current is opposite to its voltage.
+        s = (2j * k[..., None] * self.domain.unit * currents - np.eye(2)) * [[-1, 1], [1, -1]]
+        indices = np.sqrt(self.outline.port_permittivities)
+        back = np.exp(1j * k * indices * self.domain.leads)
+        return s * back[:, :, None] * back[:, None, :]
+
+    def reduced(self, frequencies: Reals, tolerance: float) -> tuple["System", Reals, int]:
+        """On the fields at a few frequencies, each where the last one changed S most.
+
+        Returns it with that last change, and the number of factorisations.
+        """
+        basis, change = np.zeros((len(self.drives), 0)), np.zeros((len(frequencies), 2, 2))
+        s = change.astype(complex)
+        pending, settled, used = [len(frequencies) - 1, 0, len(frequencies) // 2], 0, set[int]()
+        while settled < 2 and len(used) < min(_MOST_FACTORISATIONS, len(frequencies)):
+            unrest = change.max(axis=(1, 2))
+            unrest[list(used)] = -1
+            used.add(at := pending.pop() if pending else int(unrest.argmax()))
+            basis = _extended(basis, self._snapshots(frequencies[at : at + 1]))
+            matrices = {name: basis.T @ (matrix @ basis) for name, matrix in self.matrices.items()}
+            small = replace(self, matrices=matrices, drives=basis.T @ self.drives)
+            s, before = small.scattering(frequencies), s
+            change = np.abs(s - before)
+            settled = settled + 1 if change.max() < tolerance else 0
+        return small, 0 * change if len(used) == len(frequencies) else change, len(used)
+
+    def _snapshots(self, frequency: Reals) -> Reals:
+        """Both ports' fields, and their slopes with frequency, as real columns."""
+        factors = self.factors(frequency)
+        whole = sum(factors[name][0] * matrix for name, matrix in self.matrices.items())
+        options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.01}
+        solve = splu(sparse.csc_array(whole), options={"SymmetricMode": True}, **options).solve
+        fields = solve(self.drives.astype(complex))
+        fields = np.hstack([fields, solve(self.matrices["mass"] @ fields)])
+        fields /= np.linalg.norm(fields, axis=0)
+        return np.hstack([fields.real, fields.imag])
+
+
+def _extended(basis: Reals, columns: Reals) -> Reals:
+    """Orthonormal, with what is new in the columns."""
+    vectors, sizes, _ = np.linalg.svd(columns - basis @ (basis.T @ columns), full_matrices=False)
+    new = vectors[:, sizes > _NEW]
+    return np.hstack([basis, np.linalg.qr(new - basis @ (basis.T @ new))[0]])
+
+
+def assemble(outline: Outline, domain: Domain, order: int) -> System:
+    import ngsolve as ng
+
+    space = ng.H1(domain.mesh, order=order)
+    u, v = space.TnT()
+
+    def matrix(form: Any) -> Any:
+        found = ng.BilinearForm(form, check_unused=False).Assemble().mat
+        values, columns, starts = (np.array(each) for each in found.CSR())
+        return sparse.csr_array((values, columns, starts.astype(np.int64)), shape=(space.ndof,) * 2)
+
+    exact = {"bonus_intorder": 4}  # for the weight 1/r, and the curved elements
+    matrices = {"mass": matrix(u * v / ng.y * ng.dx(**exact))}
+    for name in domain.materials.keys() & set(domain.mesh.GetMaterials()):
+        matrices[name] = matrix(ng.grad(u) * ng.grad(v) / ng.y * ng.dx(name, **exact))
+    for name in (*domain.walls, "port1", "port2"):
+        matrices[name] = matrix(u * v / ng.y * ng.ds(name, **exact))
+    drives = []
+    for number, port in enumerate(outline.ports, start=1):
+        weights = ng.LinearForm(v / ng.y * ng.ds(f"port{number}", **exact)).Assemble()
+        power = port.permittivity**0.5 * log(port.outer_radius / port.inner_radius)
+        drives.append(weights.vec.FV().NumPy() / power**0.5)
+    return System(outline, domain, dict(sorted(matrices.items())), np.column_stack(drives))
