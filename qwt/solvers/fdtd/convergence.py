@@ -2,11 +2,13 @@
 
 import logging
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from time import perf_counter
 
 import numpy as np
+from scipy.linalg import expm
 
 from qwt.arrays import Complexes, Reals
 from qwt.errors import SimulationError
@@ -17,12 +19,15 @@ from qwt.solvers.effort import Effort
 from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.fdtd.decay import AUDIBLE, Recording
 from qwt.solvers.fdtd.engine import Engine
-from qwt.solvers.fdtd.extrapolation import next_level
+from qwt.solvers.fdtd.extrapolation import limit, next_level
+from qwt.solvers.fdtd.loss import Cause
 
 _TRUNCATION_SHARE = 0.08  # of the accuracy
 # What single precision leaves in S, beside what the fits' difference shows of it: in a plain line,
 # and in a block that reflects everything.
 _ROUNDING = (1e-6, 8e-6)
+_LOSS_SHARE = 0.25  # of the accuracy, kept for the error in the loss
+_LOSS_RUNS = 4  # on one mesh, at most
 _FIELD_LEVEL = 2
 _HOPELESS = 1.0  # an error in S11 that no affordable mesh would bring down
 _NEIGHBOURHOOD = 0.03  # of the span, each way, over which a local error is taken to reach
@@ -40,6 +45,7 @@ class Meshing(ABC):
     effort: Effort
     duration: float  # in which a matched block falls quiet
     advice: str  # on what makes it costly
+    causes: Sequence[Cause] = ()  # of loss
 
     @abstractmethod
     def price(self, level: int, duration: float) -> Cost: ...
@@ -59,6 +65,10 @@ class Meshing(ABC):
     def modelling_error(self, engine: Engine, pilot: Recording, duration: float) -> Reals:
         """What refining does not test."""
         return np.zeros((2, 2))
+
+    def loss(self, engine: Engine, record: Recording) -> tuple[Complexes, Reals]:
+        """As `loss.transfer`, on a mesh that was run without loss."""
+        raise NotImplementedError
 
     @property
     def least_cost(self) -> Cost:
@@ -116,7 +126,8 @@ class Study:
             _log.info("extrapolated: error estimate %.1e", error + floor)
             # Finer cells do not lower the floor, and they raise the rounding.
             is_rounding = previous / 1.5 < error < AUDIBLE or error < 2 * rounding
-            settled = error <= max(effort.accuracy - floor, floor / 2) or is_rounding
+            room = effort.accuracy * (1 - _LOSS_SHARE if meshing.causes else 1) - floor
+            settled = error <= max(room, floor / 2) or is_rounding
             affordable = self._affords([next_level(self._levels[-1])], self._duration)
             if settled or error >= _HOPELESS or not affordable:
                 break
@@ -126,8 +137,28 @@ class Study:
             "power_imbalance": imbalance,
             "passivity_excess": gain,
         }
-        solution = self._solution(s, errors + floors, checks, is_limited=not settled)
+        errors = errors + floors
+        if meshing.causes:
+            transfer, added = self._loss()
+            s, errors = (s @ transfer + (s @ transfer).mT) / 2, errors @ np.abs(transfer) + added
+        solution = self._solution(s, errors, checks, is_limited=not settled)
         return replace(solution, evidence=self._evidence(self._engine.log[logged:]))
+
+    def _loss(self) -> tuple[Complexes, Reals]:
+        """What loss multiplies S by, and its error, from the coarsest two meshes that serve."""
+        results, runs = [], 2 * len(self._meshing.causes)
+        for run, finer in zip_longest(self._runs, self._levels[1:]):
+            record = replace(run.record, duration=self._duration)
+            logarithm, errors = self._meshing.loss(self._engine, record)
+            self._spent += runs * self._meshing.price(record.level, self._duration).seconds
+            results.append(logarithm)
+            if len(results) > 1:
+                best = limit(self._levels[: len(results)], results, (2.0,))
+                mesh_error = 2 * largest(best - logarithm)
+                is_settled = mesh_error < _LOSS_SHARE * self._effort.accuracy / 2
+                if is_settled or not (finer and self._affords([finer] * runs, self._duration)):
+                    break
+        return expm(best), errors + mesh_error
 
     def _run(self, level: int, duration: float) -> Recording:
         meshing, shown = self._meshing, self._effort.shown_frequency

@@ -6,20 +6,19 @@ cell the permeability that restores its inductance (the conformal scheme of Dey 
 Lengths count in ln r, which makes every TEM impedance exact on any mesh.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from math import log, pi, sqrt
 
 import numpy as np
 
-from qwt.arrays import Flags, Reals
+from qwt.arrays import Complexes, Flags, Reals
 from qwt.geometry.coax import C0
 from qwt.geometry.profile import Profile, SmoothProfile
 from qwt.solvers.fdtd.corners import corner_factor
 from qwt.solvers.fdtd.grading import dual, positive_share, reciprocal, split
 from qwt.solvers.fdtd.mesh import Mesh
 
-_SLIVER = 1e-4  # share of an edge below which it counts as metal
+SLIVER = 1e-4  # share of an edge below which it counts as metal
 # The constant beside the logarithm in a low step's charge, for this lattice. It is fitted, so a
 # bias of 1 in it counts in the error.
 _LOW_STEP_OFFSET = 1.55
@@ -34,11 +33,13 @@ class Lattice:
     radial_permittivity: Reals  # [cell, line]
     axial_permittivity: Reals  # [line, cell]
     permeability: Reals  # [cell, cell]
-    filling: Reals  # the real permittivity of each axial cell
+    filling: Reals  # the mean permittivity of each axial cell
+    radial_medium: Complexes  # what really fills each edge, with its loss
+    axial_medium: Complexes
+    timestep: float = 0.0
 
-    @cached_property
-    def timestep(self) -> float:
-        """The stable time step of this lattice, which openEMS's own rule can miss either way."""
+    def timed(self) -> "Lattice":
+        """With its stable time step, which openEMS's own rule can miss either way."""
         dr, dz = np.diff(self.radial)[:, None], np.diff(self.axial)
         middle = (self.radial[:-1] + self.radial[1:]) / 2
         rings = np.diff(np.concatenate([self.radial[:1], middle, self.radial[-1:]]) ** 2) / 2
@@ -55,14 +56,14 @@ class Lattice:
             image /= inductance
             bound = float((image / trial).max())
             trial = image / image.max() + 1e-100
-        return 0.99 * 2 / (C0 * sqrt(bound))
+        return replace(self, timestep=0.99 * 2 / (C0 * sqrt(bound)))
 
     @property
     def open_cells(self) -> Flags:
-        return _open_cells(self.radial_permittivity, self.axial_permittivity)
+        return open_cells(self.radial_permittivity, self.axial_permittivity)
 
 
-def _open_cells(across: Reals, along: Reals) -> Flags:
+def open_cells(across: Reals, along: Reals) -> Flags:
     """Those with any edge that is not metal; a narrow slot has only axial ones."""
     return (across[:, :-1] > 0) | (across[:, 1:] > 0) | (along[:-1] > 0) | (along[1:] > 0)
 
@@ -83,31 +84,42 @@ def build_lattice(mesh: Mesh, level: int, bias: int = 0) -> Lattice:
     low = np.maximum(np.append(inner[0], inner[1, -1]), np.insert(inner[1], 0, inner[0, 0]))
     high = np.minimum(np.append(outer[0], outer[1, -1]), np.insert(outer[1], 0, outer[0, 0]))
     length = np.diff(np.clip(nodes, low, high), axis=0)
-    length[length < _SLIVER * drawn] = 0
-    weighted = np.pad(filling * np.diff(axial), 1, mode="edge")
-    across = (weighted[:-1] + weighted[1:]) / (2 * dual(axial)) * drawn * reciprocal(length)
+    length[length < SLIVER * drawn] = 0
+    across = _on_lines(filling, axial) * drawn * reciprocal(length)
 
     ends = np.stack([nodes[:, :-1], nodes[:, 1:]])
-    margin = _SLIVER * drawn.min()
+    margin = SLIVER * drawn.min()
     share = (
         positive_share(ends - inner[:, None], margin)
         + positive_share(outer[:, None] - ends, margin)
         - 1
     )
     stretch = np.gradient(np.exp(ends.mean(axis=0)), axis=0) / np.gradient(radial)[:, None]
-    along = filling * stretch * reciprocal(np.where(share > _SLIVER, share, 0))
+    along = filling * stretch * reciprocal(np.where(share > SLIVER, share, 0))
     along[[0, -1]] = 0
 
     area = np.diff(_ramp_mean(ends - inner[:, None]) - _ramp_mean(ends - outer[:, None]), axis=0)
     ratios = np.log(mesh.profile.column("outer_radius") / mesh.profile.column("inner_radius"))
     area *= _mean(mesh.profile, ratios, axial) / area.sum(axis=0)
-    is_open = _open_cells(across, along)
+    is_open = open_cells(across, along)
     area = _enlarge_slivers(area, is_open, drawn, np.diff(radial)[:, None])
 
-    lattice = Lattice(radial, axial, across, along, np.where(is_open, area / drawn, 1.0), filling)
+    lossy = mesh.profile.column("permittivity") * mesh.profile.column("loss_tangent")
+    lossy[[0, -1]] = 0
+    medium = filling - 1j * _mean(mesh.profile, lossy, axial).round(12)
+    permeability = np.where(is_open, area / drawn, 1.0)
+    lattice = Lattice(
+        radial, axial, across, along, permeability, filling, _on_lines(medium, axial), medium
+    )
     _correct_corners(lattice, mesh, nodes)
     _charge_low_steps(lattice, mesh, length, bias)
-    return lattice
+    return lattice.timed()
+
+
+def _on_lines(values: np.ndarray, lines: Reals) -> np.ndarray:
+    """The mean of the two cells beside each line."""
+    weighted = np.pad(values * np.diff(lines), 1, mode="edge")
+    return (weighted[:-1] + weighted[1:]) / (2 * dual(lines))
 
 
 def _mean(profile: Profile, values: Reals, edges: Reals) -> Reals:
@@ -158,18 +170,25 @@ def _enlarge_slivers(area: Reals, is_open: Flags, drawn: Reals, widths: Reals) -
 
 
 def _correct_corners(lattice: Lattice, mesh: Mesh, nodes: Reals) -> None:
-    dz = np.diff(lattice.axial)
     for step in mesh.meshed_steps:
         j = int(np.argmin(np.abs(lattice.axial - step.position)))
         i = int(np.argmin(np.abs(nodes[:, j] - log(step.corner))))
-        dr = np.diff(np.exp(nodes[:, j]))
-        in_aperture, beside = (i - 1, i) if step.outer else (i, i - 1)
-        narrow, wide = (j - 1, j) if step.opens_forward else (j, j - 1)
-        shape = np.array([dr[beside], dz[narrow], dz[wide]]) / dr[in_aperture]
-        contrast = lattice.filling[narrow] / lattice.filling[wide]
-        factor = corner_factor(*(float(f"{ratio:.3g}") for ratio in (*shape, contrast)))
-        lattice.radial_permittivity[in_aperture, j] *= factor
-        lattice.axial_permittivity[i, wide] *= factor
+        correct_corner(lattice, np.diff(np.exp(nodes[:, j])), i, j, step.outer, step.opens_forward)
+
+
+def correct_corner(lattice: Lattice, dr: Reals, i: int, j: int, outer: bool, forward: bool) -> None:
+    """At node i, j, whose metal lies on the `outer` side, and behind it if it opens `forward`."""
+    dz = np.diff(lattice.axial)
+    in_aperture, beside = (i - 1, i) if outer else (i, i - 1)
+    narrow, wide = (j - 1, j) if forward else (j, j - 1)
+    shape = np.array([dr[beside], dz[narrow], dz[wide]]) / dr[in_aperture]
+    media = np.broadcast_to(lattice.axial_medium.real, lattice.axial_permittivity.shape)
+    across = media[i - 1 if outer else i + 1]
+    factor = corner_factor(
+        *(float(f"{ratio:.3g}") for ratio in (*shape, across[narrow] / across[wide]))
+    )
+    lattice.radial_permittivity[in_aperture, j] *= factor
+    lattice.axial_permittivity[i, wide] *= factor
 
 
 def _charge_low_steps(lattice: Lattice, mesh: Mesh, length: Reals, bias: int) -> None:

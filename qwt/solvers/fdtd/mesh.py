@@ -8,6 +8,7 @@ import numpy as np
 
 from qwt.arrays import Reals
 from qwt.geometry import coax
+from qwt.geometry.part import Body
 from qwt.geometry.profile import Profile, SmoothProfile
 from qwt.geometry.steps import Step, find_steps, triage
 from qwt.solvers.fdtd.grading import CellSize, fill, with_spaced
@@ -66,8 +67,7 @@ def plan_mesh(profile: Profile, top_frequency: float, accuracy: float, resolved:
     """
     profile = profile.resliced(_WALL_SLICES)
     meshed, low = triage(find_steps(profile), top_frequency, _LOW_STEP_SHARE * accuracy)
-    # The error falls about as the cube of the cell size, once extrapolated.
-    scale = float(np.clip((accuracy / 5e-4) ** (1 / 3), 0.6, 2.5))
+    scale = cell_scale(accuracy)
     sizes = {step: _corner_cell(step, resolved, scale) for step in meshed}
     k = coax.wavenumber(top_frequency, float(profile.column("permittivity").max()))
     lines = _corner_lines(sizes, float(profile.column("gap").max()), _DRIFT_SHARE * accuracy / k)
@@ -80,13 +80,23 @@ def plan_mesh(profile: Profile, top_frequency: float, accuracy: float, resolved:
     return Mesh(profile, radial, axial, lines, low)
 
 
-def _field_cell(gap: float, k: float, scale: float) -> float:
+def cell_scale(accuracy: float) -> float:
+    """The error falls about as the cube of the cell size, once extrapolated."""
+    return float(np.clip((accuracy / 5e-4) ** (1 / 3), 0.6, 2.5))
+
+
+def wave_cell(k: float, radians: float, scale: float) -> float:
+    """The error of phase builds up along a part, so one of many `radians` needs shorter cells."""
+    return float(scale * _AXIAL_PHASE / k * min(1, (12 / max(radians, 1)) ** 0.25))
+
+
+def field_cell(gap: float, k: float, scale: float) -> float:
     return min(scale * _CORNER_SCALE * sqrt(gap / k), gap / 2)
 
 
 def _corner_cell(step: Step, frequency: float, scale: float) -> float:
     k = coax.wavenumber(frequency, step.permittivity)
-    field = _field_cell(min(step.field_gap, 2 * step.opening), k, scale)
+    field = field_cell(min(step.field_gap, 2 * step.opening), k, scale)
     return min(
         field, step.opening / 2, 1.5 * step.height, step.clearance, step.recess / 2, step.corner / 2
     )
@@ -145,8 +155,8 @@ def _radial_lines(
         ):
             seeds.append((wall, segment.gap / 2))
             if moves and isinstance(profile, SmoothProfile):
-                seeds.append((wall, min(_field_cell(segment.gap, k, scale), wall / 2)))
-    size = CellSize(seeds, scale * _AXIAL_PHASE / k)
+                seeds.append((wall, min(field_cell(segment.gap, k, scale), wall / 2)))
+    size = CellSize(seeds, wave_cell(k, 0, scale))
 
     feet = [step.foot for step in sorted(sizes, key=lambda step: step.height)]
     port_walls = [
@@ -180,9 +190,7 @@ def _axial_lines(
 ) -> Reals:
     permittivity = profile.column("permittivity")
     k = coax.wavenumber(frequency, float(permittivity.max()))
-    # The error of phase builds up along the part, so a long one needs shorter cells.
-    radians = 2 * pi * frequency * profile.delay
-    largest = scale * _AXIAL_PHASE / k * min(1, (12 / max(radians, 1)) ** 0.25)
+    largest = wave_cell(k, 2 * pi * frequency * profile.delay, scale)
     cells = np.diff(radial)
     seeds = []
     for step, cell in sizes.items():
@@ -190,7 +198,7 @@ def _axial_lines(
         seeds.append(
             (step.position, min(1.3 * cell, 2.5 * cells[max(line - 1, 0) : line + 1].min()))
         )
-    seeds += [(step.position, 2 * _field_cell(step.opening, k, scale)) for step in low]
+    seeds += [(step.position, 2 * field_cell(step.opening, k, scale)) for step in low]
     if isinstance(profile, SmoothProfile):
         seeds += _slope_seeds(profile, radial)
     size = CellSize(seeds, largest)
@@ -198,7 +206,13 @@ def _axial_lines(
     interfaces = profile.planes[np.diff(permittivity) != 0].tolist()
     fixed = sorted({*(step.position for step in sizes), *interfaces})
     wishes = [0.0, profile.length, *(step.position for step in reversed(low))]
-    points = with_spaced(fixed, wishes, size)
+    return with_ports(with_spaced(fixed, wishes, size), size, profile, frequency, scale)
+
+
+def with_ports(
+    points: list[float], size: CellSize, profile: Body, frequency: float, scale: float
+) -> Reals:
+    """Axial lines on the points, and on along each port's line."""
     leads = [
         _LEAD_DECAY / min(scale, 1) / float(port.tm01_decay(frequency)) for port in profile.ports
     ]

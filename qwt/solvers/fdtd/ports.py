@@ -6,7 +6,7 @@ import numpy as np
 
 from qwt.arrays import Complexes, Reals
 from qwt.geometry.coax import C0
-from qwt.geometry.profile import Profile
+from qwt.geometry.part import Body
 from qwt.network.cascade import two_port
 from qwt.solvers.fdtd.lattice import Lattice
 
@@ -19,19 +19,19 @@ class Waves:
     outgoing: Complexes
 
 
-def grid_frequencies(profile: Profile, lattice: Lattice, frequencies: Reals) -> Reals:
+def grid_frequencies(body: Body, lattice: Lattice, frequencies: Reals) -> Reals:
     """The frequencies at which the grid's waves have, on average, the true wavelength.
 
     Reading the probes there cancels most of the grid's dispersion. The shift vanishes as h².
     """
-    inside = (lattice.axial[1:] > 0) & (lattice.axial[:-1] < profile.length)
+    inside = (lattice.axial[1:] > 0) & (lattice.axial[:-1] < body.length)
     delays = (np.diff(lattice.axial) * np.sqrt(lattice.filling) / C0)[inside]
     cell_delay = float(np.sqrt((delays**3).sum() / delays.sum())) if len(delays) else 0.0
     seen = frequencies * np.sinc(frequencies * cell_delay)
     return np.arcsin(np.pi * seen * lattice.timestep) / (np.pi * lattice.timestep)
 
 
-def separate(profile: Profile, lattice: Lattice, frequencies: Reals, voltages: Complexes) -> Waves:
+def separate(body: Body, lattice: Lattice, frequencies: Reals, voltages: Complexes) -> Waves:
     """Turn the voltages on both sides of each port's source cell into waves.
 
     Outside the source, the absorbing end fixes the current; across it the current is continuous
@@ -42,7 +42,7 @@ def separate(profile: Profile, lattice: Lattice, frequencies: Reals, voltages: C
     omega = 2 * np.sin(np.pi * frequencies * dt) / dt
     tick = np.exp(2j * np.pi * frequencies * dt)
     incident, outgoing = [], []
-    for number, (port, plane) in enumerate(zip(profile.ports, (0.0, profile.length), strict=True)):
+    for number, (port, plane) in enumerate(zip(body.ports, (0.0, body.length), strict=True)):
         lines = lattice.axial if number == 0 else lattice.axial[::-1]
         distance, to_plane = np.abs(lines[2:] - lines[2]), abs(plane - lines[2])
         lead = np.diff(distance[: np.searchsorted(distance, to_plane) + 1])

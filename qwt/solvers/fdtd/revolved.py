@@ -1,5 +1,6 @@
 """A body of revolution in openEMS: a wedge, with its pulse, runs and field."""
 
+from abc import abstractmethod
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,11 +8,12 @@ import numpy as np
 
 from qwt.arrays import Complexes, Reals
 from qwt.geometry.coax import C0
+from qwt.geometry.part import Body
 from qwt.geometry.profile import Profile
 from qwt.network.evidence import FieldMap
 from qwt.network.solution import largest
-from qwt.solvers.effort import Effort
-from qwt.solvers.fdtd import ports, wedge
+from qwt.solvers.effort import Effort, require_tem_ports
+from qwt.solvers.fdtd import loss, ports, wedge
 from qwt.solvers.fdtd.convergence import Meshing
 from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.fdtd.decay import Recording
@@ -31,12 +33,28 @@ _SHORT_PULSE = 0.2  # of the TM01 cut-off: the top frequency for which a tiny bl
 
 
 class Revolved(Meshing):
-    first_levels, broken_balance = (1, 2, 3), 0.01
-    block: Profile
+    """What profiles and outlines share. Each has its own way to lay lines and fill cells."""
 
-    def __init__(self, profile: Profile, frequencies: Reals, effort: Effort) -> None:
+    first_levels: tuple[int, ...] = (1, 2, 3)
+    broken_balance = 0.01
+    block: Body
+
+    @abstractmethod
+    def plan(self, accuracy: float, resolved: float) -> tuple[Reals, Reals]:
+        """The coarsest radial and axial lines, for a pulse up to the frequency `resolved`."""
+
+    @abstractmethod
+    def lattice(self, level: int) -> Lattice: ...
+
+    def __init__(self, profile: Body, frequencies: Reals, effort: Effort) -> None:
         self.block, self.frequencies, self.effort = profile, frequencies, effort
+        require_tem_ports(profile, frequencies[-1])
         self._driven_ports: tuple[int, ...] = (1,)
+        self.causes = (
+            loss.causes(profile.outline(), frequencies)
+            if any(each.is_lossy for each in profile.segments)
+            else ()
+        )
         bottom, top = float(frequencies[0]), float(frequencies[-1])
         cutoff = max(
             profile.segments, key=lambda each: each.gap * each.permittivity**0.5
@@ -57,8 +75,8 @@ class Revolved(Meshing):
 
     def _plan(self, accuracy: float) -> None:
         profile = self.block
-        self.mesh = mesh = plan_mesh(profile, float(self.frequencies[-1]), accuracy, self._resolved)
-        leads = mesh.axial[-1] - mesh.axial[0] - profile.length
+        self._lines = radial, axial = self.plan(accuracy, self._resolved)
+        leads = axial[-1] - axial[0] - profile.length
         slowest = max(port.permittivity for port in profile.ports) ** 0.5
         # The pulse, the port lines, and a few round trips.
         self.duration = float(
@@ -66,7 +84,7 @@ class Revolved(Meshing):
         )
         self._thinnest, where, axis = min(
             (float(np.diff(lines).min()), lines[np.diff(lines).argmin()], name)
-            for name, lines in (("radius", mesh.radial), ("position", mesh.axial))
+            for name, lines in (("radius", radial), ("position", axial))
         )
         self.advice = (
             f"The thinnest feature of a stretch {profile.length * 1e3:.4g} mm long, at its {axis}"
@@ -75,20 +93,37 @@ class Revolved(Meshing):
         )
 
     def price(self, level: int, duration: float) -> Cost:
-        cells = 3 * len(self.mesh.radial) * len(self.mesh.axial) * level**2
+        cells = 3 * len(self._lines[0]) * len(self._lines[1]) * level**2
         steps = duration * level * C0 / self._thinnest
         return Cost.of_run(cells, steps * len(self._driven_ports))
-
-    def extrapolate(self, levels: list[int], results: list[Complexes]) -> tuple[Complexes, Reals]:
-        return extrapolate(levels, results)
 
     def imbalance(self, levels: list[int], gains: list[Reals]) -> float:
         return largest(gains[-1])
 
-    def run(
-        self, engine: Engine, level: int, duration: float, shown: float | None, bias: int = 0
+    def loss(self, engine: Engine, record: Recording) -> tuple[Complexes, Reals]:
+        def scattering(lattice: Lattice) -> Complexes:
+            return self._run(engine, lattice, record.level, record.duration).s
+
+        return loss.transfer(self.causes, self.lattice(record.level), scattering, record.s)
+
+    def run(self, engine: Engine, level: int, duration: float, shown: float | None) -> Recording:
+        record = self._run(engine, self.lattice(level), level, duration, shown)
+        if (
+            level == len(self._driven_ports) == 1
+            and np.abs(record.s[:, 1, 0]).min() < _WEAK_TRANSMISSION
+        ):
+            self._driven_ports = (1, 2)
+            return self.run(engine, level, duration, shown)
+        return record
+
+    def _run(
+        self,
+        engine: Engine,
+        lattice: Lattice,
+        level: int,
+        duration: float,
+        shown: float | None = None,
     ) -> Recording:
-        lattice = build_lattice(self.mesh, level, bias)
         folders = [
             engine.run(wedge.wedge_model(lattice, self._pulse, duration, port, shown))
             for port in self._driven_ports
@@ -102,7 +137,7 @@ class Revolved(Meshing):
                 [ports.separate(self.block, lattice, read_at, v) for v in voltages]
             )
 
-        record = Recording(
+        return Recording(
             level,
             f"{len(lattice.radial) - 1} × {len(lattice.axial) - 1}",
             duration,
@@ -111,10 +146,39 @@ class Revolved(Meshing):
             {"model": folders[0] / "model.xml"},
             {"section": self._field_map(lattice, folders[0], shown)} if shown else {},
         )
-        if level == len(folders) == 1 and np.abs(record.s[:, 1, 0]).min() < _WEAK_TRANSMISSION:
-            self._driven_ports = (1, 2)
-            return self.run(engine, level, duration, shown, bias)
-        return record
+
+    def written(self, engine: Engine) -> str:
+        """The CSXCAD model, without running it."""
+        model = wedge.wedge_model(self.lattice(2), self._pulse, self.duration)
+        return (engine.run(replace(model, steps=0)) / "model.xml").read_text()
+
+    def _field_map(self, lattice: Lattice, folder: Path, frequency: float) -> FieldMap:
+        dump = read_dump(folder / f"{wedge.FIELD_DUMP}.h5")[0][:, :, 0]
+        voltages = (np.diff(lattice.radial) @ dump[0, :-1])[list(wedge.PROBES.values()), None]
+        waves = ports.separate(self.block, lattice, np.array([frequency]), voltages)
+        # A cut edge holds its voltage over less than the drawn length; its material tells how much.
+        radial = dump[0, :-1] * lattice.radial_permittivity / lattice.radial_medium.real
+        axial = dump[2, :, :-1] * lattice.axial_permittivity / lattice.axial_medium.real
+        centred = np.array([radial[:, :-1] + radial[:, 1:], axial[:-1] + axial[1:]]) / 2
+        phasors = np.where(lattice.open_cells, by_driven_port(centred, waves), np.nan)
+        # Beyond the source there is only the wave that leaves.
+        return FieldMap(frequency, lattice.radial, lattice.axial[2:-2], phasors[..., 2:-2])
+
+
+class ProfileMeshing(Revolved):
+    """Walls that are functions of z, with their corners corrected and their low steps modelled."""
+
+    block: Profile
+
+    def plan(self, accuracy: float, resolved: float) -> tuple[Reals, Reals]:
+        self.mesh = plan_mesh(self.block, float(self.frequencies[-1]), accuracy, resolved)
+        return self.mesh.radial, self.mesh.axial
+
+    def lattice(self, level: int) -> Lattice:
+        return build_lattice(self.mesh, level)
+
+    def extrapolate(self, levels: list[int], results: list[Complexes]) -> tuple[Complexes, Reals]:
+        return extrapolate(levels, results)
 
     def modelling_error(self, engine: Engine, pilot: Recording, duration: float) -> Reals:
         """What low steps and drifting lines may add, measured by biasing them on the pilot."""
@@ -124,7 +188,9 @@ class Revolved(Meshing):
         rising, scatter = (self.frequencies / top)[:, None, None], np.linalg.norm(reflections)
         if scatter < 1e-7 and not self.mesh.drifts:
             return 10 * scatter * rising
-        biased = [self.run(engine, 1, duration, None, bias).s for bias in (1, -1)]
+        biased = [
+            self._run(engine, build_lattice(self.mesh, 1, bias), 1, duration).s for bias in (1, -1)
+        ]
         change = np.abs(biased - pilot.scattering(duration)).max(axis=0)
         # Several steps may err in more patterns than the two that were tried.
         untried = scatter / 2 if len(reflections) > 1 else 0
@@ -132,22 +198,3 @@ class Revolved(Meshing):
             np.maximum(np.maximum.accumulate(change), change.max(axis=0) * rising)
             + untried * rising
         )
-
-    def written(self, engine: Engine) -> str:
-        """The CSXCAD model, without running it."""
-        model = wedge.wedge_model(build_lattice(self.mesh, 2), self._pulse, self.duration)
-        return (engine.run(replace(model, steps=0)) / "model.xml").read_text()
-
-    def _field_map(self, lattice: Lattice, folder: Path, frequency: float) -> FieldMap:
-        dump = read_dump(folder / f"{wedge.FIELD_DUMP}.h5")[0][:, :, 0]
-        voltages = (np.diff(lattice.radial) @ dump[0, :-1])[list(wedge.PROBES.values()), None]
-        waves = ports.separate(self.block, lattice, np.array([frequency]), voltages)
-        # A cut edge holds its voltage over less than the drawn length; its material tells how much.
-        radial = dump[0, :-1] * lattice.radial_permittivity
-        filling = np.pad(lattice.filling, 1, mode="edge")
-        radial /= (filling[:-1] + filling[1:]) / 2
-        axial = dump[2, :, :-1] * lattice.axial_permittivity / lattice.filling
-        centred = np.array([radial[:, :-1] + radial[:, 1:], axial[:-1] + axial[1:]]) / 2
-        phasors = np.where(lattice.open_cells, by_driven_port(centred, waves), np.nan)
-        # Beyond the source there is only the wave that leaves.
-        return FieldMap(frequency, lattice.radial, lattice.axial[2:-2], phasors[..., 2:-2])

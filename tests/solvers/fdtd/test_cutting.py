@@ -12,7 +12,7 @@ from qwt.solvers import modematch
 from qwt.solvers.effort import Effort
 from qwt.solvers.fdtd import lattice
 from qwt.solvers.fdtd.engine import Engine
-from qwt.solvers.fdtd.revolved import Revolved
+from qwt.solvers.fdtd.revolved import ProfileMeshing
 
 AIR, REXOLITE = (3.102, 7.144, 0), (3.102, 7.144, 149.89, 2.474)
 CABLE = stepped(50, 75, 50, length=coax.quarter_wave(1.85e6))
@@ -93,7 +93,7 @@ def test_the_error_at_a_corner_falls_as_theory_says(monkeypatch, corrected, orde
     if not corrected:
         monkeypatch.setattr(lattice, "corner_factor", lambda *_: 1.0)
     step, frequencies, levels = in_mm((1.5, 3.5, 0), (2.6, 3.5, 0)), np.array([2e9, 3e9]), (3, 4, 6)
-    meshing = Revolved(step, frequencies, Effort())
+    meshing = ProfileMeshing(step, frequencies, Effort())
     with Engine() as engine:
         results = [meshing.run(engine, n, 2 * meshing.duration, None).s for n in levels]
     errors = [largest(s - modematch.at_count(step, 320, frequencies)) for s in results]

@@ -14,7 +14,7 @@ from qwt.solvers.fdtd.lattice import build_lattice
 from qwt.solvers.fdtd.mesh import plan_mesh
 from qwt.solvers.fdtd.model import Property, Pulse
 from qwt.solvers.fdtd.probes import read_probe
-from qwt.solvers.fdtd.revolved import Revolved
+from qwt.solvers.fdtd.revolved import ProfileMeshing
 
 SPAN = np.linspace(5e9, 14e9, 91)
 
@@ -100,8 +100,7 @@ def test_a_dielectric_between_equal_radii_is_there():
     profile = in_mm((1.52, 3.5, 0), (1.52, 3.5, 2), (1.52, 3.5, 4, 2.08), (1.52, 3.5, 0, 3.0))
     solution = simulate(profile, SPAN)
     assert (
-        np.abs(solution.s - ideal.scattering(profile, SPAN))[:, 0, 0].max()
-        <= solution.error_estimate
+        np.abs(solution.s - ideal.solve(profile, SPAN).s)[:, 0, 0].max() <= solution.error_estimate
     )
 
 
@@ -156,7 +155,7 @@ def test_a_part_too_costly_for_its_accuracy_gets_a_rougher_mesh():
         return_loss=30,
         span="5 GHz to 14 GHz",
     )
-    wanted = Revolved(part.profile, SPAN, Effort(1e-4)).least_cost.seconds
+    wanted = ProfileMeshing(part.profile, SPAN, Effort(1e-4)).least_cost.seconds
     solution = assert_covered(part.profile, accuracy=1e-4, cost_limit=0.8 * wanted, cut=False)
     assert "cost_limit" in solution.warnings[0]
 
