@@ -9,6 +9,7 @@ import numpy as np
 
 from qwt.arrays import Band, Reals
 from qwt.geometry.divider import Junction
+from qwt.geometry.outline import Outline
 from qwt.geometry.part import Block, frequency_grid
 from qwt.geometry.profile import Profile
 from qwt.network.evidence import Evidence
@@ -19,10 +20,15 @@ from qwt.solvers.fdtd.convergence import Meshing, Study
 from qwt.solvers.fdtd.cost import Cost, too_costly
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.junction import JunctionMeshing
-from qwt.solvers.fdtd.revolved import Revolved
+from qwt.solvers.fdtd.outline import OutlineMeshing
+from qwt.solvers.fdtd.revolved import ProfileMeshing
 from qwt.solvers.row import solve_row
 
-_MESHINGS: dict[type, Callable[..., Meshing]] = {Profile: Revolved, Junction: JunctionMeshing}
+_MESHINGS: dict[type, Callable[..., Meshing]] = {
+    Profile: ProfileMeshing,
+    Outline: OutlineMeshing,
+    Junction: JunctionMeshing,
+}
 _CHEAP = 0.1  # seconds; what a single step costs
 _LONGEST_MODEL = 300  # wavelengths; a longer part's model is meshed for a lower frequency
 
@@ -47,7 +53,7 @@ def solve(block: Block, frequencies: Reals, effort: Effort) -> Solution:
             shares = {piece: _first_share(cost) for piece, cost in costs.items()}
             whole, solved = solve_row(cutting.row(frequencies), simulate, effort, shares)
             drawn = frequencies * min(1, _LONGEST_MODEL / (block.delay * frequencies[-1]))
-            model = Revolved(block, drawn, replace(effort, cost_limit=np.inf)).written(engine)
+            model = ProfileMeshing(block, drawn, replace(effort, cost_limit=np.inf)).written(engine)
             evidence = Evidence({}, {"section": stitched(block, cutting, solved)}, {"model": model})
             return _with_pieces(replace(whole, evidence=evidence), cutting, list(solved.values()))
         if effort.is_piece:

@@ -12,6 +12,7 @@ _SAFETY = 2.0
 # A term of lower order than those fitted can hide from the comparison of two fits, so this share
 # of the distance extrapolated counts as error too.
 _HIDDEN_SHARE = 0.06
+_IRREGULAR_SHARE = 0.2  # the same where edges cross the mesh anywhere
 
 
 def limit(levels: list[int], results: list[Complexes], orders: tuple[float, ...]) -> Complexes:
@@ -37,8 +38,24 @@ def extrapolate_singular(levels: list[int], results: list[Complexes]) -> tuple[C
         # Covers any true order from 1 upwards.
         return plain, 0.6 * _apart(plain, results[-1])
     best = limit(levels, results, (_EDGE_ORDER, 2.0))
-    # Edges cross the mesh anywhere, so convergence is less regular than in a wedge.
-    return best, _apart(best, plain) + 0.2 * _apart(best, results[-1])
+    return best, _apart(best, plain) + _IRREGULAR_SHARE * _apart(best, results[-1])
+
+
+def extrapolate_irregular(levels: list[int], results: list[Complexes]) -> tuple[Complexes, Reals]:
+    """The same from four or more meshes, whose walls cut the cells anywhere and may have edges.
+
+    The errors scatter about any fit, which shows in how far the last mesh moved the limit.
+    """
+    orders = _EDGE_ORDER, 2.0
+    best, before = limit(levels, results, orders), limit(levels[:-1], results[:-1], orders)
+    if largest((results[-1] - results[-2])[:, 0, 0]) > _UNRELATED:
+        return best, np.full((2, 2), NO_BOUND)
+    plain = np.minimum(*(_apart(best, limit(levels, results, (order,))) for order in orders))
+    # An acute edge or a slanted interface leaves an error of nearly the first order.
+    slower = _apart(best, limit(levels, results, (1.0, 2.0)))
+    return best, _apart(best, before) / 2 + plain + slower + _IRREGULAR_SHARE * _apart(
+        best, results[-1]
+    )
 
 
 def _apart(one: Complexes, other: Complexes) -> Reals:
