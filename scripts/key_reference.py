@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from qwt.kinds import KEYS
-from qwt.spec.base import Design, Keys, Materials
+from qwt.spec.base import Design, Keys
 from qwt.spec.schema import group_schema
 from qwt.spec.validation import nested_group
 
@@ -16,6 +16,8 @@ def _row(name: str, entry: dict[str, Any], required: bool) -> str:
         or {"boolean": "`true`, `false`", "object": "keys"}.get(str(entry["type"]))
         or entry.get("title", "rows")
     )
+    if len(entry.get("enum", ())) > 8:
+        values = "[a name](materials.md)"
     default = "required" if required else str(entry.get("default", "")).replace("False", "false")
     return f"| `{name}` | {values} | {default} | {entry['description']} |"
 
@@ -40,11 +42,9 @@ print("[Design files](design-files.md) explains units and `vary`.")
 _print_table(
     "All kinds", "`kind` names one of the sections below, and is `transformer` by default.", common
 )
-materials = [row for row in _rows(Materials) if row not in common]
-_print_table("Loss", "For the kinds `transformer`, `taper` and `profile`.", materials)
 for kind, model in KEYS.items():
     _print_table(
         kind,
         " ".join(str(model.__doc__).split()),
-        [row for row in _rows(model) if row not in common + materials],
+        [row for row in _rows(model) if row not in common],
     )

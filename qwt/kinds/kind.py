@@ -6,8 +6,7 @@ from typing import Generic, TypeVar
 
 from qwt.analysis.assessment import Assessment
 from qwt.arrays import Band
-from qwt.geometry.part import Block, Part
-from qwt.geometry.profile import Profile
+from qwt.geometry.part import Block, Body, Part
 from qwt.network.solution import Solution
 from qwt.report.blocks import Extras
 from qwt.spec.base import Design
@@ -23,7 +22,7 @@ class Kind(Generic[_Design]):
     # The design with its defaults filled in, and its part.
     synthesise: Callable[[_Design, Simulate], tuple[_Design, Part]]
     describe: Callable[[_Design, Assessment], Extras]  # what it adds to the common report
-    # The row round a profile, which is all of a part that is stored.
-    blocks: Callable[[_Design, Profile], dict[str, Block]] = lambda _, profile: {"part": profile}
+    # The row round a body, which is all of a part that is stored.
+    blocks: Callable[[_Design, Body], dict[str, Block]] = lambda _, body: {"part": body}
     caveats: Callable[[_Design], tuple[str, ...]] = lambda _: ()  # about the requirement
     solve_more: Callable[[_Design, Part], dict[str, Solution]] = lambda *_: {}

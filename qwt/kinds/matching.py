@@ -7,20 +7,21 @@ from pydantic import Field
 from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.segment import Segment
-from qwt.spec.base import Conflict, Conflicts, Given, Materials, Tunable
-from qwt.spec.fields import Impedance, Permittivity, Radius
+from qwt.spec.base import Conflict, Conflicts, Given, Tunable
+from qwt.spec.fields import Impedance, Radius
+from qwt.spec.materials import Filling, LossTangent, Metal
 
 _LARGEST_RADIUS_RATIO = 1e5
 
 
-class Match(Tunable, Materials):
+class Match(Tunable, Metal, Filling):
     """A match between two lines, in which one conductor stays fixed."""
 
     source: Impedance = Field(description="Impedance of the line at port 1.")
     load: Impedance = Field(description="Impedance of the line at port 2.")
     outer_radius: Radius | None = Field(None, description="Fixed; the inner conductor changes.")
     inner_radius: Radius | None = Field(None, description="Fixed; the outer conductor changes.")
-    permittivity: Permittivity = Field(1.0, description="Relative permittivity of the filling.")
+    loss_tangent: LossTangent = Field(0.0, description="Of the filling, at every frequency.")
 
     @classmethod
     def _conflicts(cls, given: Given) -> Conflicts:
@@ -49,7 +50,8 @@ def segments(design: Match, impedances: Iterable[float], length: float) -> tuple
                 f"{_LARGEST_RADIUS_RATIO:,.0f} times apart. Keep it below {highest:.0f} ohm, or "
                 "lower permittivity."
             )
-    fixed = Segment(design.inner_radius or 0, design.outer_radius or 0, 0.0, design.permittivity)
+    materials = design.permittivity, design.loss_tangent, design._conductivity()
+    fixed = Segment(design.inner_radius or 0, design.outer_radius or 0, 0.0, *materials)
     rows = ((design.source, 0.0), *((z, length) for z in impedances), (design.load, 0.0))
     return tuple(fixed.with_impedance(*row, keep_bore=bool(design.outer_radius)) for row in rows)
 

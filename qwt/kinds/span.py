@@ -3,10 +3,10 @@
 from math import ceil, floor, log10
 
 from qwt.arrays import Band
-from qwt.geometry.profile import Profile
+from qwt.geometry.part import Body
 
 
-def default_span(wanted: Band, profile: Profile, passband: Band | None) -> Band:
+def default_span(wanted: Band, body: Body, passband: Band | None) -> Band:
     """`wanted` in round numbers, with room round the passband, while the ports stay TEM."""
     low, high = wanted
     if passband:
@@ -15,7 +15,7 @@ def default_span(wanted: Band, profile: Profile, passband: Band | None) -> Band:
             min(low, max(passband[0] - margin, passband[0] / 2)),
             max(high, passband[1] + margin),
         )
-    cutoff = min(port.tm01_cutoff for port in profile.ports)
+    cutoff = min(port.tm01_cutoff for port in body.ports)
     if 0.8 * cutoff > (low + high) / 2:
         high = min(high, max(0.85 * cutoff, passband[1] if passband else 0))
     digits = 1 - floor(log10(high - low))
@@ -24,6 +24,13 @@ def default_span(wanted: Band, profile: Profile, passband: Band | None) -> Band:
     return min(rounded_low, passband[0] if passband else high), round(
         ceil(high / unit) * unit, digits
     )
+
+
+def given_span(body: Body, passband: Band | None) -> Band:
+    """With no passband to go by, the range in which the part carries only TEM."""
+    top = body.te11_cutoff()[0]
+    shown = (passband[0] / 2, 1.25 * passband[1]) if passband else (top / 50, 0.95 * top)
+    return default_span(shown, body, passband)
 
 
 def rounded_up(value: float, digits: int) -> float:

@@ -1,14 +1,17 @@
 """What all kinds of design share."""
 
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, ClassVar, NamedTuple, Self
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from qwt import units
-from qwt.analysis.criteria import Criteria, Losses, Requirement
+from qwt.analysis.criteria import Criteria, Requirement
 from qwt.solvers.effort import Effort
+from qwt.spec.document import Node
 from qwt.spec.fields import (
     Accuracy,
     Band,
@@ -17,21 +20,8 @@ from qwt.spec.fields import (
     ReturnLoss,
     Switch,
     Threshold,
-    choice,
-    quantity,
 )
 from qwt.tuning.minimax import tuning_goal
-
-# Conductivity in S/m at 20 °C: the usual handbook values.
-METALS = {
-    "copper": 5.813e7,
-    "silver": 6.173e7,
-    "gold": 4.098e7,
-    "aluminium": 3.816e7,
-    "brass": 2.564e7,
-    "bronze": 1.0e7,
-    "stainless-steel": 1.1e6,
-}
 
 
 class Conflict(NamedTuple):
@@ -62,6 +52,16 @@ class Keys(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     @classmethod
+    def _spelled_out(cls, node: Node) -> Node:
+        """The group with its own short forms written in full, before any key is read."""
+        return node
+
+    @classmethod
+    def _implied(cls, given: Given) -> dict[str, Any]:
+        """The values that names stand for. They count as given."""
+        return {}
+
+    @classmethod
     def _conflicts(cls, given: Given) -> Conflicts:
         """Mistakes that involve more than one key."""
         inner, outer = given["inner_radius"], given["outer_radius"]
@@ -77,9 +77,7 @@ class Design(Keys):
     """One validated design. Its attributes are the design file's keys, in SI units."""
 
     # Keys that only say how to judge and report a part, and never change what is simulated.
-    _REPORTING: ClassVar[frozenset[str]] = frozenset(
-        {"threshold", "compare", "tolerance", "metal", "conductivity", "loss_tangent"}
-    )
+    _REPORTING: ClassVar[frozenset[str]] = frozenset({"threshold", "compare", "tolerance"})
 
     kind: str
     span: Band | None = Field(
@@ -111,8 +109,6 @@ class Design(Keys):
             yield Conflict(
                 "passband", "passband reaches outside span. Widen span, or leave it out."
             )
-        if "metal" in given and "conductivity" in given:
-            yield Conflict("conductivity", "metal and conductivity say the same thing. Keep one.")
 
     @property
     def _reflection_limit(self) -> float:
@@ -126,13 +122,18 @@ class Design(Keys):
     def _with(self, **values: object) -> Self:
         return self.model_copy(update=values)
 
+    def _anchored(self, folder: Path) -> Self:
+        """Free of the folder that its file is in, so that it can be saved anywhere."""
+        return self._with(compare=tuple(str(located(name, folder)) for name in self.compare))
+
     def _effort(self) -> Effort:
         return Effort(self.accuracy, self.cost_limit, self.cut)
 
     def _criteria(self) -> Criteria:
         band, level = self.passband, self.return_loss
         required = Requirement(band, level) if band and level else None
-        return Criteria(self.threshold, required, compare=self.compare)
+        is_rated = "metal" in type(self).model_fields
+        return Criteria(self.threshold, required, is_rated, compare=self.compare)
 
     def _draft(self) -> Self | None:
         """A design of about the same cost that is quick to synthesise, if there is one."""
@@ -150,29 +151,13 @@ class Design(Keys):
         return self._REPORTING | unused | (set() if sets_ripple else {"return_loss"})
 
 
+def located(name: str, folder: Path) -> Path:
+    return Path(os.path.abspath(folder / os.path.expanduser(name.replace("\\", "/"))))
+
+
 def common(key: str, default: float) -> Any:
     """A key of every design, with a kind's own default."""
     return Field(default, description=Design.model_fields[key].description)
-
-
-class Materials(Design):
-    """Keys for the loss estimate; the full-wave runs stay lossless."""
-
-    metal: Annotated[str, choice(*METALS)] | None = Field(
-        None, description="The conductors' metal, for the loss estimate; copper by default."
-    )
-    conductivity: Annotated[float, quantity(units.CONDUCTIVITY, "1e3 S/m", "1e12 S/m")] | None = (
-        Field(None, description="The conductors' conductivity, in place of `metal`.")
-    )
-    loss_tangent: Annotated[float, quantity(units.NUMBER, "0", "0.1")] = Field(
-        0.0, description="Of every dielectric with a permittivity above 1, for the loss estimate."
-    )
-
-    def _criteria(self) -> Criteria:
-        metal = self.metal or "copper"
-        name = "a metal" if self.conductivity else metal.replace("-", " ")
-        losses = Losses(name, self.conductivity or METALS[metal], self.loss_tangent)
-        return replace(super()._criteria(), losses=losses)
 
 
 class Tunable(Design):

@@ -24,6 +24,14 @@ _SPELLINGS = {
     "silver": "ag",
     "gold": "au",
     "stainless-steel": "stainless",
+    "in": "inch|inches",
+    "um": "µm|μm|micron",
+    "ptfe": "teflon",
+    "pe": "polyethylene",
+    "n": "type_n",
+    "rg-402": "ut_141",
+    "rg-405": "ut_085",
+    "rg-401": "ut_250",
     "true": "yes|on|y|1",
     "false": "no|off|n|0",
 }
@@ -56,7 +64,8 @@ def choose(value: object, options: tuple[str, ...]) -> str:
     """The option that `value` spells."""
     word = key_name(str(value))
     for option in options:
-        if word in (key_name(option), *_SPELLINGS.get(option, option).split("|")):
+        spellings = (key_name(option), *_SPELLINGS.get(option, option).split("|"))
+        if word.replace("_", "") in (each.replace("_", "") for each in spellings):
             return option
     raise ValueError(f'cannot be "{str(value)[:40]}". {suggestion(word, options)}')
 

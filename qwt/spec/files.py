@@ -1,6 +1,5 @@
 """Design files: reading one into its designs, and writing a design back."""
 
-import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -103,17 +102,12 @@ def _entries(root: Node, path: Path, problems: list[Problem], kinds: Kinds) -> l
         design = validate(combination.entries, own, kinds)
         varied = combination.spelled(design_keys(design) if design and combination.varied else {})
         name = vary.name(path.stem, varied)
-        if design is None or own:
-            entries.append(Entry(name, path, None, _report(path, own), varied))
-        else:
-            entries.append(Entry(name, path, _anchored(design, path), "", varied))
+        try:
+            design = design._anchored(path.parent) if design and not own else None
+        except DesignError as error:
+            design, own = None, [Problem(0, str(error))]
+        entries.append(Entry(name, path, design, _report(path, own), varied))
     return entries
-
-
-def _anchored(design: Design, path: Path) -> Design:
-    """With the files to compare named absolutely, so that the design can be saved anywhere."""
-    names = (os.path.expanduser(name.replace("\\", "/")) for name in design.compare)
-    return design._with(compare=tuple(os.path.abspath(path.parent / name) for name in names))
 
 
 def _report(path: Path, problems: list[Problem]) -> str:

@@ -190,7 +190,7 @@ def test_fractions_of_an_inch(text, inches):
     [
         {"kind": "filter"},
         {"kind": "taper", "shape": "linear"},
-        {"kind": "taper", "velocity_factor": 0.7},
+        {"kind": "taper", "temperature": 20},
     ],
 )
 def test_a_word_that_is_no_misspelling_gets_the_choices_and_no_guess(keys):

@@ -8,7 +8,7 @@ from qwt.arrays import Band
 from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.divider import Junction, Outlet
-from qwt.geometry.part import Block, Part
+from qwt.geometry.part import Block, Body, Part
 from qwt.geometry.profile import Profile
 from qwt.geometry.segment import Segment
 from qwt.kinds.divider.keys import Divider
@@ -50,7 +50,7 @@ def _span(design: Divider) -> Band:
     return max(band[0] - margin, band[0] / 2), band[1] + margin
 
 
-def blocks(design: Divider, match: Profile) -> dict[str, Block]:
+def blocks(design: Divider, match: Body) -> dict[str, Block]:
     """The match runs from port 1 to the bend."""
     return {"match": match, "junction": junction_of(design)}
 

@@ -12,31 +12,51 @@ from qwt.geometry.part import Part
 from qwt.geometry.profile import Profile, aperture
 from qwt.geometry.segment import Segment
 from qwt.kinds.kind import Kind, Simulate
-from qwt.kinds.span import default_span
+from qwt.kinds.span import given_span
 from qwt.report.blocks import Extras
-from qwt.spec.base import Conflict, Conflicts, Given, Keys, Materials
-from qwt.spec.fields import Extent, Permittivity, Radius, Tolerance
+from qwt.spec.base import Conflict, Conflicts, Design, Given
+from qwt.spec.document import Node
+from qwt.spec.fields import Extent, Tolerance
+from qwt.spec.materials import FILLING_KEYS, DielectricName, Line, LossTangent, Metal
 
 
-class Row(Keys):
-    """One row of `segments`."""
+class Row(Metal, Line):
+    """One row of `segments`. Its own materials win over the design's."""
 
-    inner_radius: Radius = Field(description="Of the inner conductor.")
-    outer_radius: Radius = Field(description="Of the bore.")
     length: Extent = Field(
         0.0, description="Not needed in the first and last rows, the port lines."
     )
-    permittivity: Permittivity = Field(1.0, description="Relative permittivity of the filling.")
 
 
-class GivenProfile(Materials):
+class GivenProfile(Design, Metal):
     """Any stepped coax, given by its dimensions."""
 
     kind: str = "profile"
     segments: tuple[Row, ...] = Field(
         description="The part from port 1 to port 2; the first and last rows are the port lines."
     )
+    dielectric: DielectricName | None = Field(
+        None, description="Of each row that names no filling."
+    )
+    loss_tangent: LossTangent = Field(
+        0.0, description="Of every row with a permittivity above 1, or of all if there is none."
+    )
     tolerance: Tolerance = None
+
+    @classmethod
+    def _spelled_out(cls, node: Node) -> Node:
+        entries = dict(node.value) if isinstance(node.value, dict) else {}
+        rows = entries.get("segments", Node(None))
+        if "dielectric" not in entries or not isinstance(rows.value, list):
+            return node
+        default = {"dielectric": entries.pop("dielectric")}
+        filled = [
+            Node(default | row.value, row.line)
+            if isinstance(row.value, dict) and not FILLING_KEYS & row.value.keys()
+            else row
+            for row in rows.value
+        ]
+        return Node(entries | {"segments": Node(filled, rows.line)}, node.line)
 
     @classmethod
     def _conflicts(cls, given: Given) -> Conflicts:
@@ -69,7 +89,9 @@ def unmeasured_rows(rows: Sequence[Row | None]) -> Conflicts:
 def _shorted_rows(rows: Sequence[Row | None]) -> Conflicts:
     for index, pair in enumerate(pairwise(rows), start=1):
         inner, outer = (
-            aperture(*(Segment(**dict(row)) for row in pair if row)) if all(pair) else (0, 1)
+            aperture(*(Segment(row.inner_radius, row.outer_radius) for row in pair if row))
+            if all(pair)
+            else (0, 1)
         )
         if inner >= outer:
             yield Conflict(
@@ -80,14 +102,19 @@ def _shorted_rows(rows: Sequence[Row | None]) -> Conflicts:
 
 
 def _synthesise(design: GivenProfile, _: Simulate) -> tuple[GivenProfile, Part]:
-    first, *body, last = (Segment(**dict(row)) for row in design.segments)
+    is_all_air = all(row.permittivity == 1 for row in design.segments[1:-1])
+
+    def segment(row: Row) -> Segment:
+        common = design.loss_tangent if is_all_air or row.permittivity > 1 else 0.0
+        tangent = common if row.loss_tangent is None else row.loss_tangent
+        metal = row._conductivity(design._conductivity())
+        return Segment(
+            row.inner_radius, row.outer_radius, row.length, row.permittivity, tangent, metal
+        )
+
+    first, *body, last = map(segment, design.segments)
     profile = Profile.between(first, body, last)
-    # With no passband to go by, show the range in which the part carries only TEM.
-    top = profile.te11_cutoff()[0]
-    shown = top / 50, 0.95 * top
-    if design.passband:
-        shown = design.passband[0] / 2, 1.25 * design.passband[1]
-    span = design.span or default_span(shown, profile, design.passband)
+    span = design.span or given_span(profile, design.passband)
     return design._with(span=span), Part({"part": profile}, span)
 
 

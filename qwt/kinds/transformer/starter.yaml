@@ -1,4 +1,4 @@
-kind: transformer           # or taper, profile, corrugated, divider
+kind: transformer           # or taper, profile, outline, corrugated, divider
 
 source: 50 ohm              # the line at port 1
 load: 25 ohm                # the line at port 2
@@ -8,7 +8,7 @@ passband: [6 GHz, 12 GHz]   # the requirement; qwt picks the fewest sections tha
 return_loss: 30 dB
 compensate: true            # tune the real part in full wave; textbook dimensions often miss
 
-# permittivity: 2.08        # fill it with PTFE
-# metal: brass              # for the loss estimate
+# dielectric: ptfe          # fill it; or give permittivity and loss_tangent
+# metal: brass              # without a metal the walls are perfect
 # tolerance: 0.01 mm        # for the yield
 # compare: [measured.s2p]   # lay a measurement over the results

@@ -1,0 +1,131 @@
+"""The keys that name or give a metal, a filling or a line, wherever one may stand."""
+
+from math import inf
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from qwt import units
+from qwt.geometry import coax
+from qwt.geometry.standards import DIELECTRICS, LINES, METALS
+from qwt.spec.base import Conflict, Conflicts, Given, Keys
+from qwt.spec.document import Node
+from qwt.spec.fields import Impedance, Permittivity, Radius, choice, quantity
+
+LossTangent = Annotated[float, quantity(units.NUMBER, "0", "0.1")]
+DielectricName = Annotated[str, choice(*DIELECTRICS)]
+FILLING_KEYS = frozenset({"permittivity", "velocity_factor", "dielectric", "line"})
+
+
+class Metal(Keys):
+    metal: Annotated[str, choice(*METALS)] | None = Field(
+        None, description="Of the walls. Without it or `conductivity` they are perfect."
+    )
+    conductivity: Annotated[float, quantity(units.CONDUCTIVITY, "1e3 S/m", "1e12 S/m")] | None = (
+        Field(None, description="Of the walls, in place of `metal`.")
+    )
+
+    @classmethod
+    def _conflicts(cls, given: Given) -> Conflicts:
+        yield from super()._conflicts(given)
+        if "metal" in given and "conductivity" in given:
+            yield Conflict("conductivity", "metal and conductivity say the same thing. Keep one.")
+
+    def _conductivity(self, default: float = inf) -> float:
+        return self.conductivity or (METALS[self.metal] if self.metal else default)
+
+
+class Filling(Keys):
+    """Once read, `permittivity` holds the value whichever key gave it."""
+
+    permittivity: Permittivity = Field(1.0, description="Relative permittivity of the filling.")
+    velocity_factor: Annotated[float, quantity(units.VELOCITY, "0.04", "1")] | None = Field(
+        None, description="In place of `permittivity`."
+    )
+    dielectric: DielectricName | None = Field(
+        None, description="In place of `permittivity` and `loss_tangent`."
+    )
+    loss_tangent: LossTangent | None = Field(
+        None, description="Of the filling, at every frequency."
+    )
+
+    @classmethod
+    def _implied(cls, given: Given) -> dict[str, Any]:
+        implied, name = {}, given["dielectric"]
+        if given["line"] and not given.keys & (FILLING_KEYS - {"line"}):
+            name = LINES[given["line"]].dielectric
+        if name:
+            implied = DIELECTRICS[name]._asdict()
+        elif given["velocity_factor"]:
+            implied = {"permittivity": given["velocity_factor"] ** -2}
+        return {key: value for key, value in implied.items() if key not in given}
+
+    @classmethod
+    def _conflicts(cls, given: Given) -> Conflicts:
+        yield from super()._conflicts(given)
+        name, factor = given["dielectric"], given["velocity_factor"]
+        said = {
+            "dielectric": name and DIELECTRICS[name].permittivity,
+            "velocity_factor": factor and factor**-2,
+        }
+        for key, value in said.items():
+            if value and given["permittivity"] and abs(value / given["permittivity"] - 1) > 1e-9:
+                yield Conflict(
+                    key,
+                    f"{key} stands for a permittivity of {value:.4g}, but another key gives"
+                    f" {given['permittivity']:.4g}. Keep one of them.",
+                )
+
+
+class NamedFilling(Filling):
+    """A filling that a standard line may name. The bare name is short for it."""
+
+    line: Annotated[str, choice(*LINES)] | None = Field(
+        None, description="A standard line, for whichever of its sizes and filling no key gives."
+    )
+
+    @classmethod
+    def _spelled_out(cls, node: Node) -> Node:
+        if not isinstance(node.value, str):
+            return node
+        key = "dielectric" if node.value.lower() in (*DIELECTRICS, "teflon") else "line"
+        return Node({key: node}, node.line)
+
+
+class Line(NamedFilling):
+    """Once read, it holds both radii whichever keys gave them."""
+
+    inner_radius: Radius = Field(description="Of the inner conductor.")
+    outer_radius: Radius = Field(description="Of the bore.")
+    impedance: Impedance | None = Field(None, description="In place of one of the two radii.")
+
+    @classmethod
+    def _implied(cls, given: Given) -> dict[str, Any]:
+        implied = super()._implied(given)
+        inner, outer = given["inner_radius"], given["outer_radius"]
+        if "line" in given:  # a wrong name is reported by itself, and not as missing radii too
+            standard = LINES.get(given["line"], LINES["7mm"])
+            if not (given["impedance"] and inner):
+                outer = outer or standard.outer_diameter / 2
+            if not given["impedance"]:
+                inner = inner or standard.inner_diameter / 2
+        if given["impedance"] and bool(inner) != bool(outer):
+            permittivity = implied.get("permittivity", given["permittivity"]) or 1
+            ratio = coax.radius_ratio(min(given["impedance"] * permittivity**0.5, 2000))
+            inner, outer = inner or outer / ratio, outer or inner * ratio
+        radii = {"inner_radius": inner, "outer_radius": outer}
+        return implied | {key: value for key, value in radii.items() if value and key not in given}
+
+    @classmethod
+    def _conflicts(cls, given: Given) -> Conflicts:
+        yield from super()._conflicts(given)
+        inner, outer, wanted = given["inner_radius"], given["outer_radius"], given["impedance"]
+        if inner and outer and wanted and given["permittivity"]:
+            found = coax.impedance(inner, outer, given["permittivity"])
+            if abs(found / wanted - 1) > 1e-9 or inner < 1e-6 or outer > 10:
+                yield Conflict(
+                    "impedance",
+                    f"impedance is {wanted:g} ohm, but radii of {inner * 1e3:.4g} and"
+                    f" {outer * 1e3:.4g} mm give {found:.4g} ohm or cannot be made. Give one radius"
+                    " with it, for a line that can.",
+                )
