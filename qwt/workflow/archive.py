@@ -12,7 +12,9 @@ import numpy as np
 
 from qwt import kinds
 from qwt.geometry.corrugation import Cell, Corrugation
-from qwt.geometry.part import Part
+from qwt.geometry.outline import Outline, Region
+from qwt.geometry.part import Body, Part
+from qwt.geometry.path import Corner
 from qwt.geometry.profile import Profile, SmoothProfile
 from qwt.geometry.segment import Segment
 from qwt.network.evidence import Evidence, FieldMap
@@ -23,6 +25,7 @@ from qwt.spec.files import design_from, design_keys
 
 FORMAT = 1
 _COLUMNS = ("inner_radius", "outer_radius", "length", "permittivity")
+_LOSSES = ("loss_tangent", "conductivity")
 
 
 @dataclass(frozen=True)
@@ -37,17 +40,9 @@ def archive_bytes(solved: Solved) -> bytes:
     with _new_file(solved.solutions) as file:
         file["design"] = json.dumps(design_keys(solved.design))
         file["warnings"] = json.dumps(part.warnings)
-        for name, each in (("profile", part), ("untuned", part.untuned)):
-            if each:
-                file[name] = np.column_stack([each.profile.column(column) for column in _COLUMNS])
-                smooth = isinstance(each.profile, SmoothProfile)
-                file[name].attrs.update(columns=", ".join(_COLUMNS), smooth=smooth)
-        if isinstance(profile := part.profile, Corrugation):
-            cells = (*profile.transition, profile.slow)
-            file["cells"] = [(cell.period, cell.slot_width, cell.depth) for cell in cells]
-            file["cells"].attrs.update(
-                columns="period, slot_width, depth", slow_cells=profile.slow_cells
-            )
+        _write_body(file, "profile", part.body)
+        if part.untuned:
+            _write_body(file, "untuned", part.untuned.body)
         return _image(file)
 
 
@@ -58,12 +53,7 @@ def read_archive(path: Path) -> Solved:
         span = design.span or tuple(solutions[JUDGE].frequencies[[0, -1]])
 
         def part_in(name: str) -> Part:
-            segments = tuple(Segment(*row) for row in file[name][()].tolist())
-            profile = (SmoothProfile if file[name].attrs["smooth"] else Profile)(segments)
-            if "cells" in file:
-                *ramp, slow = (Cell(profile.ports[0], *row) for row in file["cells"][()].tolist())
-                profile = Corrugation.of(tuple(ramp), slow, int(file["cells"].attrs["slow_cells"]))
-            blocks = kinds.kind_of(design).blocks(design, profile)
+            blocks = kinds.kind_of(design).blocks(design, _read_body(file, name))
             return Part(blocks, span, dict(design).get("frequency"))
 
         untuned = part_in("untuned") if "untuned" in file else None
@@ -129,6 +119,35 @@ def _read_solutions(file: Any) -> dict[str, Solution]:
         file.attrs["openems_version"],
     )
     return solutions | {JUDGE: replace(solutions[JUDGE], evidence=evidence)}
+
+
+def _write_body(file: Any, name: str, body: Body) -> None:
+    if isinstance(body, Outline):
+        file["outline"] = json.dumps(asdict(body))
+        return
+    for table, columns in ((name, _COLUMNS), (f"{name}_losses", _LOSSES)):
+        file[table] = np.column_stack([body.column(column) for column in columns])
+        file[table].attrs.update(columns=", ".join(columns), smooth=isinstance(body, SmoothProfile))
+    if isinstance(body, Corrugation):
+        cells = (*body.transition, body.slow)
+        file["cells"] = [(cell.period, cell.slot_width, cell.depth) for cell in cells]
+        file["cells"].attrs.update(columns="period, slot_width, depth", slow_cells=body.slow_cells)
+
+
+def _read_body(file: Any, name: str) -> Body:
+    def corners(rows: list[list[float]]) -> tuple[Corner, ...]:
+        return tuple(Corner(*row) for row in rows)
+
+    if "outline" in file:
+        inner, outer, regions, ports = json.loads(file["outline"][()]).values()
+        dielectrics = (Region(**each | {"corners": corners(each["corners"])}) for each in regions)
+        return Outline(corners(inner), corners(outer), tuple(dielectrics), tuple(ports))
+    rows = np.hstack([file[table] for table in (name, f"{name}_losses") if table in file])
+    segments = tuple(Segment(*row) for row in rows.tolist())
+    if "cells" in file:
+        *ramp, slow = (Cell(segments[0], *row) for row in file["cells"][()].tolist())
+        return Corrugation.of(tuple(ramp), slow, int(file["cells"].attrs["slow_cells"]))
+    return (SmoothProfile if file[name].attrs["smooth"] else Profile)(segments)
 
 
 def _write_field(group: Any, field: FieldMap) -> None:

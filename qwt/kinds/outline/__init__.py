@@ -1,0 +1,32 @@
+"""The kind `outline`: any body of revolution."""
+
+from qwt.analysis.assessment import Assessment
+from qwt.geometry.part import Part
+from qwt.kinds.kind import Kind, Simulate
+from qwt.kinds.outline.keys import GivenOutline
+from qwt.kinds.span import given_span
+from qwt.report.blocks import Extras
+
+
+def _synthesise(design: GivenOutline, _: Simulate) -> tuple[GivenOutline, Part]:
+    outline = design._outline()
+    span = design.span or given_span(outline, design.passband)
+    leads = outline.ports[0].gap, outline.ports[1].gap
+    warnings = tuple(
+        f"{region.name} of dielectrics fills nothing: it is all in metal, beyond the planes, or"
+        " under later regions."
+        for region, shape in outline.filled(leads)[:-2]
+        if shape.is_empty
+    )
+    return design._with(span=span), Part({"part": outline}, span, warnings=warnings)
+
+
+def _describe(_: GivenOutline, result: Assessment) -> Extras:
+    body = result.part.body
+    first, second = (port.impedance for port in body.ports)
+    return Extras(
+        f"Body of revolution {body.length * 1e3:.4g} mm long, from {first:.4g} to {second:.4g} Ω"
+    )
+
+
+KIND = Kind(GivenOutline, _synthesise, _describe)

@@ -1,0 +1,180 @@
+"""The keys of an outline."""
+
+import re
+from collections.abc import Sequence
+from math import inf
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import Field
+
+from qwt import units
+from qwt.errors import DesignError
+from qwt.geometry.outline import Outline, Region
+from qwt.geometry.path import Corner, edges
+from qwt.kinds.outline.dxf import Drawing
+from qwt.spec import limits
+from qwt.spec.base import Conflict, Conflicts, Design, Given, common, located
+from qwt.spec.document import Node
+from qwt.spec.fields import Accuracy, Typed, choice
+from qwt.spec.materials import FILLING_KEYS, Filling, LossTangent, Metal, NamedFilling
+
+_EXAMPLE = '"[[0, 1.5], [10, 1.5]]" with "unit: mm"'
+
+
+def _read_points(value: object) -> tuple[tuple[float, ...], ...]:
+    if not isinstance(value, list | tuple) or not 2 <= len(value) <= limits.SEGMENTS:
+        raise ValueError(f"must be 2 to {limits.SEGMENTS:,} points, as in {_EXAMPLE}.")
+    points = []
+    for number, point in enumerate(value, start=1):
+        if not isinstance(point, list | tuple) or len(point) not in (2, 3):
+            raise ValueError(f"point {number} must be [z, r] or [z, r, corner radius].")
+        try:
+            sizes = tuple(0.0 if size == "0" else units.LENGTH.parse(size) for size in point)
+        except ValueError as error:
+            raise ValueError(f'point {number} {error} Or add "unit: mm".') from None
+        if max(map(abs, sizes)) > 1000 or min(sizes[1:]) < 0:
+            raise ValueError(f"point {number} is beyond 1000 m, or has a radius below 0. Check it.")
+        points.append(sizes)
+    return tuple(points)
+
+
+_POINT = {"type": "array", "minItems": 2, "maxItems": 3}
+Points = Annotated[
+    tuple[tuple[float, ...], ...],
+    Typed(
+        _read_points,
+        lambda points: [[units.LENGTH.spell(size) for size in point] for point in points],
+        {"type": "array", "items": _POINT, "title": "points [z, r] or [z, r, corner radius]"},
+    ),
+]
+Name = Annotated[str, Typed(str, str, {"type": "string", "title": "text"})]
+
+
+class Dielectric(Filling):
+    """One region of `dielectrics`."""
+
+    points: Points | None = Field(
+        None, description="Round its border, which may run through metal."
+    )
+    layer: Name | None = Field(None, description="Of `dxf`, in place of `points`.")
+
+    @classmethod
+    def _conflicts(cls, given: Given) -> Conflicts:
+        yield from super()._conflicts(given)
+        if ("points" in given) == ("layer" in given):
+            yield Conflict("", "a region of dielectrics needs either points or a layer. Give one.")
+        if given["points"] and len({point[:2] for point in given["points"]}) < 3:
+            yield Conflict("points", "points of a region must be at least three. Add the others.")
+        if not given.keys & FILLING_KEYS:
+            yield Conflict("", 'a region of dielectrics has no material. Add "dielectric: ptfe".')
+
+
+class GivenOutline(Design, Metal):
+    """Any body of revolution, given by its walls and dielectrics."""
+
+    kind: str = "outline"
+    accuracy: Accuracy = common("accuracy", 1e-3)
+    inner: Points | None = Field(None, description="The inner wall from port 1 to port 2.")
+    outer: Points | None = Field(None, description="The bore. Its ends share their z with inner's.")
+    dielectrics: tuple[Dielectric, ...] = Field(
+        (), description="Metal wins over a region, and a later region over an earlier one."
+    )
+    loss_tangent: LossTangent = Field(0.0, description="Of each region that gives none.")
+    unit: Annotated[str, choice("mm", "in", "m", "cm", "um", "mil")] | None = Field(
+        None, description="Of the bare numbers in points, and of a `dxf` that names none."
+    )
+    dxf: Name | None = Field(
+        None, description="In place of the points: a half section about the x axis."
+    )
+    source_line: NamedFilling | None = Field(None, description="Port 1's filling; by default air.")
+    load_line: NamedFilling | None = Field(None, description="Port 2's filling; by default air.")
+
+    @classmethod
+    def _spelled_out(cls, node: Node) -> Node:
+        unit = node.value.get("unit", Node(None)).value if isinstance(node.value, dict) else None
+        is_valid = isinstance(unit, str) and re.fullmatch(r"[^\W\d]+", unit)
+        return _with_unit(node, str(unit), False) if is_valid else node
+
+    @classmethod
+    def _conflicts(cls, given: Given) -> Conflicts:
+        yield from super()._conflicts(given)
+        for wall in ("inner", "outer"):
+            if "dxf" in given and wall in given:
+                yield Conflict(wall, f"{wall} and dxf are both given. Keep one.")
+            elif "dxf" not in given and wall not in given:
+                yield Conflict(
+                    "", f"{wall} is missing. Add its points, as in {_EXAMPLE}, or a dxf."
+                )
+        if "dxf" not in given and any(each and each.layer for each in given["dielectrics"] or ()):
+            yield Conflict("dielectrics", "a layer needs a dxf to be on. Add one, or give points.")
+
+    def _anchored(self, folder: Path) -> Self:
+        """With the drawing's points in place of its name, and checked as a shape."""
+        design = super()._anchored(folder)
+        if self.dxf:
+            drawing = Drawing(located(self.dxf, folder), self.unit)
+            regions = tuple(
+                each.model_copy(update={"points": points, "layer": None})
+                for each in self.dielectrics
+                for points in (drawing.regions(each.layer) if each.layer else [each.points])
+            )
+            inner, outer = drawing.walls()
+            design = design._with(inner=inner, outer=outer, dielectrics=regions, dxf=None)
+        design._outline()
+        return design
+
+    def _outline(self) -> Outline:
+        """With port 1's plane at z = 0."""
+        inner, outer = self.inner or (), self.outer or ()
+        start, stop = inner[0][0], inner[-1][0]
+        if (outer[0][0], outer[-1][0]) != (start, stop) or stop <= start:
+            raise DesignError(
+                f"inner runs from z = {start * 1e3:g} to {stop * 1e3:g} mm, and outer from"
+                f" {outer[0][0] * 1e3:g} to {outer[-1][0] * 1e3:g} mm. Start both at one z, and end"
+                " both at one larger z."
+            )
+
+        def corners(
+            key: str, points: Sequence[tuple[float, ...]], metal: float = inf
+        ) -> tuple[Corner, ...]:
+            found = tuple(Corner(z - start, r, sum(radius), metal) for z, r, *radius in points)
+            try:
+                edges(found, closed=key == "dielectrics")
+            except DesignError as error:
+                raise DesignError(f"{key}: {error}") from None
+            return found
+
+        regions = tuple(
+            Region(
+                corners("dielectrics", each.points or ()),
+                each.permittivity,
+                self.loss_tangent if each.loss_tangent is None else each.loss_tangent,
+                f"Region {number}" + (f" ({each.dielectric})" if each.dielectric else ""),
+            )
+            for number, each in enumerate(self.dielectrics, start=1)
+        )
+        first, last = (
+            line.permittivity if line else 1.0 for line in (self.source_line, self.load_line)
+        )
+        walls = (
+            corners("inner", inner, self._conductivity()),
+            corners("outer", outer, self._conductivity()),
+        )
+        outline = Outline(*walls, regions, (first, last))
+        outline.check()
+        return outline
+
+    def _unused_by_solvers(self) -> frozenset[str]:
+        return self._requirement_if(shapes_part=False)
+
+
+def _with_unit(node: Node, unit: str, in_points: bool) -> Node:
+    if isinstance(node.value, dict):
+        points = ("inner", "outer", "points")
+        entries = {key: _with_unit(each, unit, key in points) for key, each in node.value.items()}
+        return Node(entries, node.line)
+    if isinstance(node.value, list):
+        return Node([_with_unit(each, unit, in_points) for each in node.value], node.line)
+    is_bare = in_points and node.value and node.value[-1] in "0123456789.¼½¾"
+    return Node(f"{node.value} {unit}", node.line) if is_bare else node
