@@ -63,7 +63,7 @@ def synthesise(design: Design) -> Part:
     """The part's dimensions. Only a compensated divider needs openEMS for them."""
     design, part = kinds.synthesise(design, effort := design._effort())
     warnings = tuple(part_warnings(part, kinds.criteria(design)))
-    return Part(design, segment_records(part.profile), warnings, part, effort)
+    return Part(design, segment_records(part.body), warnings, part, effort)
 
 
 def solve(part: Part | Design, solver: str = JUDGE) -> Result:

@@ -68,13 +68,13 @@ def init(
 def design(
     file: Annotated[Path, typer.Argument(help="A design file.")],
     as_json: Annotated[
-        bool, typer.Option("--json", help='Print {"segments": [...]} in SI units.')
+        bool, typer.Option("--json", help="Print its segments and outline in SI units.")
     ] = False,
 ) -> None:
     """Synthesise a part without openEMS, and print its dimensions and predicted bandwidth."""
     from qwt import kinds
     from qwt.analysis.assessment import assess, part_warnings
-    from qwt.report.summary import segment_records
+    from qwt.report.summary import shape_records
     from qwt.report.terminal import print_part
     from qwt.solvers.suite import preview
     from qwt.spec.files import load_designs
@@ -86,15 +86,12 @@ def design(
                 resolved, part = kinds.synthesise(asked)
                 criteria = kinds.criteria(resolved)
                 if as_json:
-                    segments, warnings = (
-                        segment_records(part.profile),
-                        part_warnings(part, criteria),
-                    )
-                    print(json.dumps({"segments": segments, "warnings": [*warnings]}, indent=1))
+                    warnings = {"warnings": list(part_warnings(part, criteria))}
+                    print(json.dumps(shape_records(part) | warnings, indent=1))
                 else:
                     result = assess(part, criteria, preview(part, resolved._effort()), by="ideal")
                     print_part(f"{name}: {resolved.kind}", result)
-        except DesignError as error:
+        except QwtError as error:
             raise DesignError(f"{file}: {error}") from None
 
 

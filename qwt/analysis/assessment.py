@@ -3,13 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from qwt.analysis.bandwidth import TOUCH, Response, amplitude, decibels
 from qwt.analysis.criteria import Criteria, Requirement
 from qwt.analysis.figures import FAIL, TOO_CLOSE, Figures, read_figures, verdict
+from qwt.geometry import coax
 from qwt.geometry.part import Part
 from qwt.network.solution import NO_BOUND, Solution
 from qwt.solvers import JUDGE, SOLVERS
 from qwt.units import spell_band, spell_frequency
+
+_DEEPEST_SKIN = 0.2  # of the inner radius; a wire's resistance is then 10% above a plane's
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +58,19 @@ def assess(
 def part_warnings(part: Part, criteria: Criteria) -> Iterator[str]:
     """All that can be said without solving it."""
     yield from (*criteria.warnings, *part.warnings)
-    cutoff, segment = part.profile.te11_cutoff()
+    lowest = (criteria.requirement.band if criteria.requirement else part.span)[
+        0
+    ] or part.frequencies[0]
+    for each in part.body.segments[1:-1]:
+        depth = 2 * coax.wall_depth(np.array([lowest]), each.conductivity)[0].real
+        if depth > _DEEPEST_SKIN * each.inner_radius:
+            yield (
+                f"At {spell_frequency(lowest)} the skin depth is {depth * 1e3:.2g} mm, which is not"
+                f" small against a radius of {each.inner_radius * 1e3:.3g} mm. The walls' loss is"
+                " too low there, beyond the error estimate."
+            )
+            break
+    cutoff, segment = part.body.te11_cutoff()
     if cutoff < part.span[1]:
         yield (
             f"The span passes the TE11 cut-off of {spell_frequency(cutoff)} in the coax with radii"

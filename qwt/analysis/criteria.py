@@ -18,17 +18,10 @@ class Requirement:
 
 
 @dataclass(frozen=True)
-class Losses:
-    metal: str  # its name in a sentence
-    conductivity: float
-    loss_tangent: float
-
-
-@dataclass(frozen=True)
 class Criteria:
     threshold: float  # dB, at which bandwidth is read
     requirement: Requirement | None = None
-    losses: Losses | None = None
+    is_rated: bool = False  # for loss and power
     tolerance: float | None = None
     compare: tuple[str, ...] = ()
     remedy: str = ""  # a sentence for when the requirement is missed

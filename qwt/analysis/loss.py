@@ -1,23 +1,14 @@
 """Loss and peak power along ideal lines."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
-from qwt.geometry import coax
 from qwt.geometry.profile import Profile
+from qwt.network.cascade import lines_in_row
 
 BREAKDOWN_FIELD = 3e6  # V/m, dry air at sea level
-
-
-@dataclass(frozen=True, eq=False)
-class Loss:
-    """The power that enters the part over the power that leaves it, per frequency."""
-
-    total_db: Reals
-    conductor_db: Reals  # with a lossless filling
-    dielectric_db: Reals  # with perfect walls
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,41 +37,17 @@ def _waves(profile: Profile, frequencies: Reals) -> tuple[Complexes, Complexes, 
     return forward, backward, phases
 
 
-def dissipation(
-    profile: Profile, frequencies: Reals, conductivity: float, loss_tangent: float
-) -> Loss:
-    """Loss in the cylindrical walls and in every dielectric, between the reference planes."""
-    # A wall adds as much reactance as resistance.
-    surface = (1 + 1j) * np.sqrt(np.pi * frequencies * coax.MU0 / conductivity)
-    return Loss(
-        _dissipation_db(profile, frequencies, surface, loss_tangent),
-        _dissipation_db(profile, frequencies, surface, 0.0),
-        _dissipation_db(profile, frequencies, 0 * surface, loss_tangent),
-    )
+def dissipation(profile: Profile, frequencies: Reals) -> dict[str, Reals]:
+    """In dB: the power that enters over the power that leaves, in all and for each cause alone."""
 
+    def lost(**without: float) -> Reals:
+        s = lines_in_row([replace(each, **without) for each in profile.segments], frequencies)
+        return 10 * np.log10((1 - np.abs(s[:, 0, 0]) ** 2) / np.abs(s[:, 1, 0]) ** 2)
 
-def _dissipation_db(
-    profile: Profile, frequencies: Reals, surface_impedance: Complexes, loss_tangent: float
-) -> Reals:
-    """By the telegrapher's equations, from a matched port 2 back to port 1."""
-    # An all-air part with a loss tangent can only mean its filling.
-    all_air = all(segment.permittivity == 1 for segment in profile.body)
-    voltage = np.full(len(frequencies), np.sqrt(profile.port_impedances[1]), dtype=complex)
-    current, nepers = 1 / voltage, np.zeros(len(frequencies))
-    for segment in reversed(profile.body):
-        phase = 2j * np.pi * frequencies * segment.delay
-        walls = segment.length / (2 * np.pi) * (1 / segment.inner_radius + 1 / segment.outer_radius)
-        tangent = loss_tangent if all_air or segment.permittivity > 1 else 0.0
-        series = phase * segment.impedance + walls * surface_impedance
-        shunt = phase / segment.impedance * (1 - 1j * tangent)
-        impedance = np.sqrt(series / shunt)
-        exponent = impedance * shunt
-        # The growth of the forward wave is kept apart, so that no length overflows.
-        forward = (voltage + current * impedance) / 2
-        backward = (voltage - current * impedance) / 2 * np.exp(-2 * exponent)
-        voltage, current = forward + backward, (forward - backward) / impedance
-        nepers += exponent.real
-    return 10 * np.log10((voltage * current.conj()).real) + 20 / np.log(10) * nepers
+    if not profile.column("loss_tangent")[1:-1].any():
+        return {"Total": lost()}
+    causes = {"Conductors": lost(loss_tangent=0), "Dielectric": lost(conductivity=np.inf)}
+    return {"Total": lost()} | causes
 
 
 def power_limit(profile: Profile, frequencies: Reals) -> PowerLimit:

@@ -8,26 +8,32 @@ import numpy as np
 from qwt.analysis import loss
 from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import Response, amplitude
-from qwt.analysis.criteria import Losses
 from qwt.analysis.figures import Figures, read_figures
 from qwt.analysis.measured import Measurement, read_measurement
 from qwt.analysis.tolerance import Yield, estimate_yield
+from qwt.arrays import Reals
 from qwt.errors import DesignError
-from qwt.solvers import JUDGE
+from qwt.geometry.outline import Outline
+from qwt.geometry.standards import METALS
+from qwt.solvers import JUDGE, fem
 from qwt.units import spell_band
 
 
 @dataclass(frozen=True, eq=False)
-class Ratings:
-    """Loss and power over the span, and the figures that stand for them."""
+class PeakPower:
+    curve: Reals  # watts over the span
+    watts: float  # the least over the passband, or else at the centre
+    frequency: float
+    segment: int
 
-    losses: Losses
-    dissipation: loss.Loss
-    limit: loss.PowerLimit
-    insertion_loss_db: float  # at the centre
-    peak_power: float  # the least over the passband, or else at the centre
-    weakest_frequency: float
-    weakest_segment: int
+
+@dataclass(frozen=True, eq=False)
+class Ratings:
+    """Loss and power, with copper in place of perfect walls."""
+
+    dissipation: dict[str, Reals]  # in dB: "Total", and by cause
+    at_centre: dict[str, float]
+    power: PeakPower | None
 
 
 @dataclass(eq=False)
@@ -41,8 +47,8 @@ class Making:
 def assess_making(result: Assessment) -> Making:
     """A bad tolerance or file spoils only its own part of it."""
     criteria, making = result.criteria, Making()
-    if criteria.losses:
-        making.ratings = _ratings(result, criteria.losses)
+    if criteria.is_rated:
+        making.ratings = _ratings(result)
     if criteria.tolerance is not None and result.part.profile.body:
         try:
             making.machining = _machining(result, criteria.tolerance, making.warnings)
@@ -66,23 +72,22 @@ def assess_making(result: Assessment) -> Making:
     return making
 
 
-def _ratings(result: Assessment, losses: Losses) -> Ratings:
-    profile, grid = result.part.profile, result.part.frequencies
-    judged = centre = np.array([result.centre])
-    if required := result.criteria.requirement:
-        judged = np.linspace(max(required.band[0], grid[0]), required.band[1], 201)
-    weakest = loss.power_limit(profile, judged)
-    at = int(weakest.watts.argmin())
-    materials = losses.conductivity, losses.loss_tangent
-    return Ratings(
-        losses,
-        loss.dissipation(profile, grid, *materials),
-        loss.power_limit(profile, grid),
-        float(loss.dissipation(profile, centre, *materials).total_db[0]),
-        float(weakest.watts[at]),
-        float(judged[at]),
-        weakest.segment[at],
-    )
+def _ratings(result: Assessment) -> Ratings:
+    body, grid = result.part.body.with_metal(METALS["copper"]), result.part.frequencies
+    both = np.append(grid, result.centre)
+    if isinstance(body, Outline):
+        # Its edges and layers are beyond ideal lines, so it has no peak power.
+        found, power = fem.dissipation(body, both), None
+    else:
+        judged = np.array([result.centre])
+        if required := result.criteria.requirement:
+            judged = np.linspace(max(required.band[0], grid[0]), required.band[1], 201)
+        weakest = loss.power_limit(body, judged)
+        at, curve = int(weakest.watts.argmin()), loss.power_limit(body, grid).watts
+        power = PeakPower(curve, float(weakest.watts[at]), float(judged[at]), weakest.segment[at])
+        found = loss.dissipation(body, both)
+    at_centre = {name: float(values[-1]) for name, values in found.items()}
+    return Ratings({name: values[:-1] for name, values in found.items()}, at_centre, power)
 
 
 def _machining(result: Assessment, tolerance: float, warnings: list[str]) -> Yield:

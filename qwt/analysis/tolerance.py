@@ -1,6 +1,6 @@
 """Yield under machining tolerance: a seeded Monte Carlo on a model that mode matching checks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import betaincinv
@@ -9,7 +9,6 @@ from qwt.arrays import Band, Complexes, Integers, Reals
 from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.profile import Profile
-from qwt.geometry.segment import Segment
 from qwt.network.cascade import cascade
 from qwt.solvers import modematch
 
@@ -89,9 +88,12 @@ class Perturbed:
         """S11 by mode matching, [sample, frequency]."""
         parts = (
             Profile(
-                tuple(Segment(*row) for row in np.vstack([sizes, self._permittivity]).T.tolist())
+                tuple(
+                    replace(nominal, **dict(zip(_COLUMNS, sizes, strict=True)))
+                    for nominal, sizes in zip(self.profile.segments, table, strict=True)
+                )
             )
-            for sizes in np.moveaxis(self._sizes(errors), 2, 0)
+            for table in self._sizes(errors).T.tolist()
         )
         return np.array([modematch.predict(part, self.frequencies)[:, 0, 0] for part in parts])
 

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from qwt.arrays import Reals
-from qwt.geometry.profile import Profile
+from qwt.geometry.outline import Outline
+from qwt.geometry.path import polyline
 from qwt.network.evidence import FieldMap
 from qwt.report import plots
 from qwt.report.blocks import Element, Plot, Text
-from qwt.report.dimensions import outline
 from qwt.report.plots import Json, Pen
+from qwt.report.sheet import fillings_of, outside_radius
 from qwt.units import spell_frequency
 
 METAL = "#b9bec6"
@@ -19,34 +20,45 @@ _MOST_COLUMNS = 600
 
 
 def field_blocks(
-    profile: Profile, field: FieldMap, cuts: Sequence[tuple[float, float]]
+    outline: Outline, field: FieldMap, cuts: Sequence[tuple[float, float]]
 ) -> list[Element]:
-    wall = outline(profile)
-    start, stop = float(field.axial[0] * 1e3), float(field.axial[-1] * 1e3)
-    axial = np.concatenate([[start, 0], wall.axial, [profile.length * 1e3, stop]])
+    start, stop, outside = (
+        float(field.axial[0] * 1e3),
+        float(field.axial[-1] * 1e3),
+        outside_radius(outline),
+    )
+    leads = -start / 1e3, stop / 1e3 - outline.length
+    inner, outer = (1e3 * polyline(wall) for wall in outline.walls(leads))
+    bore = np.append(outer, [complex(stop, outside), complex(start, outside)])
     traces = [
         heatmap(
             field.axial, np.append(-field.radial[::-1], field.radial), _mirrored(field.magnitude)
         )
     ]
-    for name, radii, back in (
-        ("inner_radius", wall.inner, 0.0),
-        ("outer_radius", wall.outer, wall.outside),
-    ):
-        first, last = profile.column(name)[[0, -1]] * 1e3
-        surface = np.concatenate([[first] * 2, radii, [last] * 2])
-        if back:
-            traces += [
-                metal(np.append(axial, [stop, start]), side * np.append(surface, [back] * 2))
-                for side in (1, -1)
-            ]
-        else:
-            traces.append(metal(np.append(axial, axial[::-1]), np.append(surface, -surface[::-1])))
+    traces += [
+        metal(each.real, each.imag)
+        for each in (np.append(inner, inner[::-1].conj()), bore, bore.conj())
+    ]
+    for region, rings in fillings_of(outline, leads):
+        pen = Pen(f"{region.name} εr = {region.permittivity:g}".strip(), "#ffffff", width=1.5)
+        borders = (
+            side for ring in rings for side in (ring, ring.conj()) if region.permittivity > 1
+        )
+        traces += [
+            plots.line(each.real, each.imag, pen) | {"hoverinfo": "name"} for each in borders
+        ]
+    row, column = np.unravel_index(np.nanargmax(field.magnitude), field.magnitude.shape)
+    z, r = 1e3 * field.axial[column : column + 2].mean(), 1e3 * field.radial[row : row + 2].mean()
+    mark = {"symbol": "circle-open", "size": 16, "color": "#ff2020", "line": {"width": 3}}
+    traces.append(
+        plots.line(np.array([z]), np.array([r]), Pen("Strongest field", "#ff2020"))
+        | {"marker": mark}
+    )
 
-    aspect = (stop - start) / (2 * wall.outside)
+    aspect = (stop - start) / (2 * outside)
     to_scale = aspect <= _LONGEST_ASPECT
     shape = scaled_layout(
-        "Position (mm)", (start, stop), "Radius (mm)", (-wall.outside, wall.outside), to_scale
+        "Position (mm)", (start, stop), "Radius (mm)", (-outside, outside), to_scale
     )
     scale_note = (
         "to scale"
@@ -55,13 +67,16 @@ def field_blocks(
     )
     text = (
         f"The section {scale_note}, with the peak electric field at"
-        f" {spell_frequency(field.frequency)} for 1 W into port 1, which is on the left. The field"
-        " is from one mesh and is for viewing only."
+        f" {spell_frequency(field.frequency)} for 1 W into port 1, which is on the left. White"
+        " lines"
+        " border the dielectrics. The field is from one mesh and is for viewing only. It is"
+        f" strongest in the red ring, at z = {z:.3g} mm and r = {r:.3g} mm, with about"
+        f" {field.magnitude[row, column] / 1e3:.2g} kV/m; at a sharp edge it has no limit."
     )
     shape["shapes"] = []
     for low, high in (1e3 * np.array(cuts)).tolist():
         shape["shapes"] += [plots.upright_line(end, plots.VERMILION) for end in (low, high)]
-        shape["shapes"].append(plots.level_line(-0.9 * wall.outside, "Closed form", (low, high)))
+        shape["shapes"].append(plots.level_line(-0.9 * outside, "Closed form", (low, high)))
     if cuts:
         text += (
             " The part was cut at the dotted lines. openEMS simulated the pieces between the"

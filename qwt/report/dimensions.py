@@ -1,42 +1,16 @@
-"""The part's dimensions for the workshop: one table, and the outline of each conductor."""
+"""The part's dimensions for the workshop, as a table."""
 
 import csv
 import io
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from qwt.arrays import Reals
+from qwt.geometry.outline import Outline
+from qwt.geometry.part import Body
 from qwt.geometry.profile import Profile
 from qwt.geometry.segment import Segment
 from qwt.report.blocks import Table
 
 _INCH = 25.4
-_WALL_THICKNESS = 0.3  # of the largest bore radius: a drawing needs some outside
-
-
-@dataclass(frozen=True, eq=False)
-class Outline:
-    """Both walls as points in mm, between the reference planes."""
-
-    axial: Reals
-    inner: Reals
-    outer: Reals
-    outside: float  # the outer conductor's own radius, which is the workshop's to choose
-
-
-def outline(profile: Profile) -> Outline:
-    axial, inner, outer = profile.wall_points()
-    outside = (1 + _WALL_THICKNESS) * float(profile.column("outer_radius").max())
-    return Outline(1e3 * axial, 1e3 * inner, 1e3 * outer, 1e3 * outside)
-
-
-def corners(axial: Reals, radii: Reals) -> list[tuple[float, float]]:
-    """A wall's points, without those that lie on a level stretch."""
-    needed = np.ones(len(radii), dtype=bool)
-    needed[1:-1] = (np.abs(np.diff(radii)[:-1]) > 1e-9) | (np.abs(np.diff(radii)[1:]) > 1e-9)
-    return list(zip(axial[needed].tolist(), radii[needed].tolist(), strict=True))
 
 
 def _rows(profile: Profile) -> list[tuple[str, dict[str, float], Segment]]:
@@ -55,7 +29,36 @@ def _rows(profile: Profile) -> list[tuple[str, dict[str, float], Segment]]:
     return rows
 
 
-def dimension_table(profile: Profile) -> Table:
+def _corners(outline: Outline) -> list[tuple[str, dict[str, float]]]:
+    """Each point's wall or region, and its sizes in mm."""
+    paths = {"inner": outline.inner, "outer": outline.outer}
+    paths |= {region.name: region.corners for region in outline.dielectrics}
+    return [
+        (
+            name,
+            {
+                "position": 1e3 * each.z,
+                "diameter": 2e3 * each.r,
+                "corner_radius": 1e3 * each.radius,
+            },
+        )
+        for name, corners in paths.items()
+        for each in corners
+    ]
+
+
+def _both_units(sizes: dict[str, float]) -> dict[str, float]:
+    in_mm = {f"{size}_mm": round(value, 5) for size, value in sizes.items()}
+    return in_mm | {f"{size}_in": round(value / _INCH, 6) for size, value in sizes.items()}
+
+
+def dimension_table(profile: Body) -> Table:
+    if isinstance(profile, Outline):
+        headings = ["Wall or region", "Position (mm)", "Ø (mm)", "Corner radius (mm)"]
+        points = _corners(profile)
+        return Table(
+            headings, [[name, *(f"{x:.4f}" for x in sizes.values())] for name, sizes in points]
+        )
     rows = []
     for name, sizes, line in _rows(profile):
         row = {profile.row_name.capitalize(): name, "Position (mm)": f"{sizes['position']:.4f}"}
@@ -68,12 +71,13 @@ def dimension_table(profile: Profile) -> Table:
     return Table.of(rows)
 
 
-def dimension_csv(profile: Profile) -> str:
+def dimension_csv(profile: Body) -> str:
+    if isinstance(profile, Outline):
+        return csv_text([{"wall": name} | _both_units(sizes) for name, sizes in _corners(profile)])
     return csv_text(
         [
             {profile.row_name: name}
-            | {f"{size}_mm": round(value, 5) for size, value in sizes.items()}
-            | {f"{size}_in": round(value / _INCH, 6) for size, value in sizes.items()}
+            | _both_units(sizes)
             | {"permittivity": line.permittivity, "impedance_ohm": round(line.impedance, 5)}
             for name, sizes, line in _rows(profile)
         ]

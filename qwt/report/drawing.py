@@ -1,85 +1,70 @@
 """A dimensioned section of the part, as SVG to look at and as DXF for CAD."""
 
 import io
-from dataclasses import dataclass
-from itertools import pairwise
+from math import tan
 
-from qwt.geometry.profile import Profile
-from qwt.report.dimensions import corners, outline
+import numpy as np
+
+from qwt.arrays import Complexes
+from qwt.geometry.outline import Outline
+from qwt.geometry.path import Edge, polyline
 from qwt.report.render import render
+from qwt.report.sheet import in_mm, sheet_of
 
-Point = tuple[float, float]
-
-_MOST_DIMENSIONED = 12  # sections; beyond that the labels collide, and the table must serve
 _WIDTH = 900  # of the part in the SVG, in pixels
 _LEAST_HEIGHT, _MOST_HEIGHT = 150, 420
 
 
-@dataclass(frozen=True)
-class _Sheet:
-    """What both formats draw, in mm."""
+def drawing_svg(outline: Outline, name: str) -> str:
+    def points(places: Complexes) -> list[list[float]]:
+        return np.column_stack([places.real, places.imag]).tolist()
 
-    length: float
-    outside: float
-    inner: list[Point]  # closed outline of the inner conductor
-    outer: list[Point]  # of the outer conductor's upper half
-    lengths: list[Point]  # from and to
-    diameters: list[tuple[float, float]]  # position and radius
-    note: str
-
-
-def _sheet(profile: Profile) -> _Sheet:
-    wall = outline(profile)
-    length = profile.length * 1e3
-    inner, bore = corners(wall.axial, wall.inner), corners(wall.axial, wall.outer)
-    detailed = len(profile.body) <= _MOST_DIMENSIONED
-    planes = (profile.planes * 1e3).tolist()
-    diameters = []
-    for points, share in ((inner, 0.35), (bore, 0.7)):
-        if detailed or len(points) == 2:
-            level = zip(points[::2], points[1::2], strict=True)
-            # One dimension for each stretch of one radius, placed within its first section.
-            ends = planes if detailed else [length]
-            for (start, radius), _ in level:
-                stop = next((z for z in ends if z > start), length)
-                diameters.append((start + share * (stop - start), radius))
-        else:
-            diameters += [points[0], points[-1]]
-    ports = ", ".join(
-        f"port {number} line Ø{2e3 * port.inner_radius:.4f} in Ø{2e3 * port.outer_radius:.4f}"
-        for number, port in enumerate(profile.ports, start=1)
-    )
-    return _Sheet(
-        length,
-        wall.outside,
-        [*inner, *((z, -r) for z, r in reversed(inner))],
-        [*bore, (length, wall.outside), (0.0, wall.outside)],
-        list(pairwise(planes)) if detailed and len(planes) > 2 else [],
-        diameters,
-        f"mm; {ports}; outside diameter free" + ("" if detailed else "; see dimensions.csv"),
-    )
-
-
-def drawing_svg(profile: Profile, name: str) -> str:
-    sheet = _sheet(profile)
+    sheet = sheet_of(outline)
+    metal = {
+        key: [points(polyline(each)) for each in borders]
+        for key, borders in sheet.conductors().items()
+    }
+    fillings = [
+        [points(side) for ring in rings for side in (ring, ring.conj())]
+        for _, rings in sheet.fillings
+    ]
     along = min(_WIDTH / sheet.length, _MOST_HEIGHT / (2 * sheet.outside))
     across = max(along, _LEAST_HEIGHT / (2 * sheet.outside))
-    return render("drawing.svg", name=name, sheet=sheet, along=along, across=across, width=_WIDTH)
+    return render(
+        "drawing.svg",
+        name=name,
+        sheet=sheet,
+        metal=metal,
+        fillings=fillings,
+        along=along,
+        across=across,
+        width=_WIDTH,
+    )
 
 
-def drawing_dxf(profile: Profile) -> str:
+def drawing_dxf(outline: Outline) -> str:
     """At full size in millimetres, with the axis along x and port 1's plane at 0."""
     import ezdxf
 
-    sheet = _sheet(profile)
+    sheet = sheet_of(outline)
     document = ezdxf.new(units=ezdxf.units.MM)  # type: ignore[attr-defined]
     space = document.modelspace()
-    for layer in ("INNER", "OUTER", "AXIS", "DIMENSIONS"):
+
+    def draw(layer: str, border: list[Edge]) -> None:
+        points = [(edge.start.real, edge.start.imag, tan(edge.turn / 4)) for edge in border]
+        space.add_lwpolyline(points, "xyb", close=True, dxfattribs={"layer": layer})
+
+    layers = {name.upper(): borders for name, borders in sheet.conductors().items()}
+    for number, region in enumerate(outline.dielectrics, start=1):
+        layers[f"DIELECTRIC{number}"] = [in_mm(region.border)]
+    for layer in (*layers, "PORTS", "AXIS", "DIMENSIONS"):
         document.layers.add(layer)
-    space.add_lwpolyline(sheet.inner, close=True, dxfattribs={"layer": "INNER"})
-    for side in (1, -1):
-        points = [(z, side * r) for z, r in sheet.outer]
-        space.add_lwpolyline(points, close=True, dxfattribs={"layer": "OUTER"})
+        for border in layers.get(layer, ()):
+            draw(layer, border)
+    for wall in outline.walls((outline.ports[0].gap / 2, outline.ports[1].gap / 2)):
+        for line in in_mm([wall[0], wall[-1]]):
+            ends = [(end.real, end.imag) for end in (line.start, line.stop)]
+            space.add_line(ends[0], ends[1], dxfattribs={"layer": "PORTS"})
     size = min(sheet.outside / 9, sheet.length / 25)
     space.add_line((-2 * size, 0), (sheet.length + 2 * size, 0), dxfattribs={"layer": "AXIS"})
 

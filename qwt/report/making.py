@@ -1,6 +1,6 @@
 """The sections for having the part made: dimensions, tuning, yield, loss and power."""
 
-from itertools import zip_longest
+from itertools import chain, cycle, zip_longest
 
 import numpy as np
 
@@ -8,10 +8,13 @@ from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import decibels
 from qwt.analysis.making import Ratings
 from qwt.analysis.tolerance import TARGET_YIELD, Yield
+from qwt.geometry.outline import Outline
+from qwt.geometry.part import Body
 from qwt.geometry.profile import Profile, SmoothProfile
+from qwt.geometry.standards import METALS
 from qwt.report import plots
 from qwt.report.blocks import Element, Picture, Plot, Section, Table, Text
-from qwt.report.dimensions import dimension_table, outline
+from qwt.report.dimensions import dimension_table
 from qwt.report.numbers import Scale, ripple_db, signed, small, watts
 from qwt.report.plots import PENS, Pen
 from qwt.report.response import reflection_range
@@ -20,15 +23,42 @@ from qwt.units import spell_band, spell_frequency
 _RANKED = 12
 
 
-def dimensions_section(profile: Profile, subject: str) -> Section:
-    rows = f"{profile.row_name.capitalize()}s"
+def dimensions_section(body: Body, subject: str) -> Section:
+    rows = f"{body.row_name.capitalize()}s"
     blocks: list[Element] = [
-        Text(f"{rows} of the wall from port 1 to port 2, {profile.length * 1e3:.3f} mm in all."),
-        dimension_table(profile),
+        Text(f"{rows} of the wall from port 1 to port 2, {body.length * 1e3:.3f} mm in all."),
+        dimension_table(body),
     ]
-    if profile.body:
+    if body.length:
         blocks.append(Picture("drawing.svg", "Dimensioned section of the part"))
-    return Section(f"Dimensions{subject}", blocks)
+    return Section(f"Dimensions{subject}", [*blocks, *_materials(body.outline())])
+
+
+def _materials(outline: Outline) -> list[Element]:
+    """The values that every solver used."""
+    names = {value: name.replace("-", " ") for name, value in METALS.items()}
+    walls = (
+        "perfect, as the design names no metal for them"
+        if metal == np.inf
+        else f"smooth {names.get(metal, 'metal')} of {metal / 1e6:.4g} MS/m"
+        for metal in dict.fromkeys(
+            corner.conductivity for corner in (*outline.inner[:-1], *outline.outer[:-1])
+        )
+    )
+    text = Text(
+        f"In the S-parameters and the verdict the walls are {' or '.join(walls)}. The port lines"
+        " are lossless."
+    )
+    rows = [
+        {
+            "Dielectric": each.name
+            or f"From {each.corners[0].z * 1e3:.3f} to {each.corners[1].z * 1e3:.3f} mm",
+            "Permittivity": f"{each.permittivity:g}",
+            "Loss tangent": f"{each.loss_tangent:g}",
+        }
+        for each in outline.dielectrics
+    ]
+    return [text, Table.of(rows)] if rows else [text]
 
 
 def tuning_section(result: Assessment, before: Profile) -> Section:
@@ -44,14 +74,13 @@ def tuning_section(result: Assessment, before: Profile) -> Section:
     name = "outer_radius" if np.ptp(after.column("inner_radius")) == 0 else "inner_radius"
     words = name.replace("_", " ").capitalize()
     if isinstance(after, SmoothProfile):
-        walls = (
-            (outline(before), PENS["untuned"]),
-            (outline(after), Pen("After tuning", PENS["openems"].colour)),
-        )
-        traces = [
-            plots.line(wall.axial, getattr(wall, name.removesuffix("_radius")), pen)
-            for wall, pen in walls
-        ]
+        traces = []
+        for each, pen in (
+            (before, PENS["untuned"]),
+            (after, Pen("After tuning", PENS["openems"].colour)),
+        ):
+            wall = np.array([(z, vars(line)[name]) for z, line in each.rows()])
+            traces.append(plots.line(1e3 * wall[:, 0], 1e3 * wall[:, 1], pen))
         shape = plots.layout(
             plots.axis("Position (mm)"), plots.axis(f"{words} (mm)", hoverformat=".4f")
         )
@@ -130,38 +159,35 @@ def yield_section(result: Assessment, made: Yield, scale: Scale) -> Section:
 
 
 def ratings_section(result: Assessment, ratings: Ratings, scale: Scale) -> Section:
-    part = result.part
+    part, total = result.part, ratings.at_centre["Total"]
     x, x_axis = part.frequencies / scale.size, plots.frequency_axis(scale, part.frequencies)
-    shares = (
-        ("Total", ratings.dissipation.total_db, plots.BLACK),
-        ("Conductors", ratings.dissipation.conductor_db, plots.ORANGE),
-        ("Dielectric", ratings.dissipation.dielectric_db, plots.SKY),
+    text = f"The part dissipates {total:.2g} dB at {spell_frequency(result.centre)}"
+    if causes := {name: each for name, each in ratings.at_centre.items() if name != "Total"}:
+        text += ": " + ", ".join(
+            f"{each:.2g} dB in {name.lower()}" for name, each in causes.items()
+        )
+    method = (
+        "on lossy ideal lines, without the steps' faces" if ratings.power else "by finite elements"
     )
-    losses = [plots.line(x, decibel, Pen(label, colour)) for label, decibel, colour in shares]
-    power = [plots.line(x, ratings.limit.watts / 1e3, Pen("Peak power", plots.BLACK))]
-    metal = ratings.losses
-    dissipation = Text(
-        f"In smooth {metal.metal} ({metal.conductivity / 1e6:.3g} MS/m), with a loss tangent of"
-        f" {metal.loss_tangent:g}, the part dissipates {ratings.insertion_loss_db:.2g} dB at"
-        f" {spell_frequency(result.centre)}. This is an estimate on lossy ideal lines, without the"
-        " steps' faces or roughness; the full-wave runs are lossless."
-    )
-    breakdown = Text(
-        f"Air breaks down (3 MV/m) at {watts(ratings.peak_power)} into port 1 at"
-        f" {spell_frequency(ratings.weakest_frequency)}, first on the inner conductor"
-        f" {_place(part.profile, ratings.weakest_segment)}. Sharp corners lower this, as do"
-        " altitude and a mismatched load."
-    )
-    against = [
-        plots.half(
-            losses if metal.loss_tangent else losses[:1],
-            x_axis,
-            "Dissipation (dB)",
-            rangemode="tozero",
-        ),
-        plots.half(power, x_axis, "Peak power (kW)", rangemode="tozero"),
+    text += f". This is an estimate {method}, for smooth walls."
+    if part.body.with_metal(1.0) != part.body:
+        text += " Perfect walls count as copper here, and are lossless everywhere else."
+    colours = chain([plots.BLACK], cycle(plots.PALETTE))
+    losses = [
+        plots.line(x, each, Pen(name, next(colours))) for name, each in ratings.dissipation.items()
     ]
-    return Section("Loss and peak power", [dissipation, breakdown, *against])
+    plot = plots.half(losses, x_axis, "Dissipation (dB)", rangemode="tozero")
+    if not (power := ratings.power):
+        return Section("Loss", [Text(text), plot])
+    breakdown = (
+        f"Air breaks down (3 MV/m) at {watts(power.watts)} into port 1 at"
+        f" {spell_frequency(power.frequency)}, first on the inner conductor"
+        f" {_place(part.profile, power.segment)}. Sharp corners lower this, as do altitude and a"
+        " mismatched load."
+    )
+    curve = [plots.line(x, power.curve / 1e3, Pen("Peak power", plots.BLACK))]
+    limit = plots.half(curve, x_axis, "Peak power (kW)", rangemode="tozero")
+    return Section("Loss and peak power", [Text(text), Text(breakdown), plot, limit])
 
 
 def _place(profile: Profile, index: int) -> str:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from math import inf
 from typing import Any
 
 from qwt.analysis.assessment import Assessment
@@ -51,11 +52,11 @@ def report_files(
 ) -> dict[str, str]:
     """The text of each file, by name. `origin` holds the summary's `versions` and `fingerprint`."""
     part, real = result.part, result.solutions[JUDGE]
-    profile, scale = part.profile, Scale.up_to(part.span[1])
-    files = {"dimensions.csv": dimension_csv(profile)}
-    if profile.body:
-        files |= {"drawing.svg": drawing_svg(profile, name), "drawing.dxf": drawing_dxf(profile)}
-        files |= {"conductors.step": step_text(profile)} if with_solids else {}
+    body, outline, scale = part.body, part.body.outline(), Scale.up_to(part.span[1])
+    files = {"dimensions.csv": dimension_csv(body)}
+    if body.length:
+        files |= {"drawing.svg": drawing_svg(outline, name), "drawing.dxf": drawing_dxf(outline)}
+        files |= {"conductors.step": step_text(body)} if with_solids else {}
     for each in (*SOLVERS, *part.blocks):
         files |= touchstone_files(each, result.solutions[each]) if each in result.solutions else {}
     files |= {f"{model}.xml": xml for model, xml in sorted(real.evidence.models.items())}
@@ -70,10 +71,10 @@ def report_files(
     sections = [reflection_section(result, making, scale, own.curves), *own.sections]
     if part.untuned:
         sections.append(made.tuning_section(result, part.untuned.profile))
-    field = field_blocks(profile, real.evidence.fields["section"], real.cuts)
+    field = field_blocks(outline, real.evidence.fields["section"], real.cuts)
     sections += [
         Section(f"Cross-section and field{own.subject}", field),
-        made.dimensions_section(profile, own.subject),
+        made.dimensions_section(body, own.subject),
         parameters_section(result, making, scale),
     ]
     if making.machining:
@@ -82,10 +83,13 @@ def report_files(
         sections.append(made.ratings_section(result, making.ratings, scale))
     sections.append(convergence_section(result, design.accuracy))
     sections.append(_data_section([*files, "simulation.h5"], origin["versions"]))
+    description = f"{own.description}, compensated" if part.untuned else own.description
+    if all(corner.conductivity == inf for corner in (*outline.inner, *outline.outer)):
+        description += ", with perfect conductors"
     page = render(
         "report.html",
         name=name,
-        description=f"{own.description}, compensated" if part.untuned else own.description,
+        description=description,
         verdict=result.verdict,
         answer=answer(result, scale),
         warnings=summary["warnings"],

@@ -33,7 +33,12 @@ class Pen:
 
 
 # In the solvers' order: ideal lines, the one that judges, and those that check it.
-_STYLES = ((BLUE, "solid", 1.6), (VERMILION, "solid", 2.6), (GREEN, "dash", 1.6))
+_STYLES = (
+    (BLUE, "solid", 1.6),
+    (VERMILION, "solid", 2.6),
+    (GREEN, "dash", 1.6),
+    (BLACK, "dash", 1.2),
+)
 _FURTHER = ((colour, "longdash", 1.6) for colour in cycle(_DARK))
 PENS = {
     name: Pen(solver.label, *style)

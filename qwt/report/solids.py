@@ -4,29 +4,35 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from qwt.errors import QwtError
-from qwt.geometry.profile import Profile, SmoothProfile
-from qwt.report.dimensions import corners, outline
+from qwt.geometry.part import Body
+from qwt.geometry.profile import SmoothProfile
+from qwt.report.sheet import sheet_of
 
 
-def step_text(profile: Profile) -> str:
+def step_text(body: Body) -> str:
     """Both conductors between the reference planes, in mm, along z from port 1's plane."""
     import build123d as cad
 
-    wall = outline(profile)
-    solids = []
-    conductors = (
-        ("inner conductor", wall.inner, 0.0),
-        ("outer conductor", wall.outer, wall.outside),
-    )
-    for label, radii, back in conductors:
-        surface = [(r, 0.0, z) for z, r in corners(wall.axial, radii)]
-        closing = cad.Polyline(surface[-1], (back, 0, surface[-1][2]), (back, 0, 0), surface[0])
-        curved = isinstance(profile, SmoothProfile) and len(surface) > 2
-        face = cad.make_face(
-            [*(cad.Spline if curved else cad.Polyline)(*surface).edges(), *closing.edges()]
-        )
+    def at(*places: complex) -> list[tuple[float, float, float]]:
+        return [(place.imag, 0.0, place.real) for place in places]
+
+    sheet, solids = sheet_of(body.outline(0)), []
+    conductors = (("inner", sheet.inner, 0.0), ("outer", sheet.outer, sheet.outside))
+    for label, wall, back in conductors:
+        first, last = wall[0].start, wall[-1].stop
+        curves = [cad.Polyline(*at(last, complex(last.real, back), complex(0, back), first))]
+        if isinstance(body, SmoothProfile) and len(wall) > 1:
+            curves.append(cad.Spline(*at(first, *(edge.stop for edge in wall))))
+        else:
+            curves += [
+                cad.ThreePointArc(*at(*edge.at([0, 0.5, 1])))
+                if edge.turn
+                else cad.Line(*at(edge.start, edge.stop))
+                for edge in wall
+            ]
+        face = cad.make_face([edge for curve in curves for edge in curve.edges()])
         solid = cad.revolve(face, cad.Axis.Z).solid()
-        solid.label = label
+        solid.label = f"{label} conductor"
         solids.append(solid)
     with TemporaryDirectory(prefix="qwt-") as folder:
         path = Path(folder, "conductors.step")

@@ -1,10 +1,12 @@
 """summary.json: a design's results for programs to read."""
 
+from math import inf
 from typing import Any
 
 from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import amplitude, width
 from qwt.analysis.making import Making
+from qwt.geometry.part import Body, Part
 from qwt.geometry.profile import Profile
 from qwt.network.solution import largest
 from qwt.report.blocks import Extras
@@ -14,7 +16,8 @@ from qwt.solvers import JUDGE, SOLVERS
 FORMAT = 1
 
 
-def segment_records(profile: Profile) -> list[dict[str, float]]:
+def segment_records(body: Body) -> list[dict[str, float]]:
+    """Empty where the part is no rows."""
     return [
         {
             "inner_radius_m": segment.inner_radius,
@@ -23,12 +26,41 @@ def segment_records(profile: Profile) -> list[dict[str, float]]:
             "permittivity": segment.permittivity,
             "impedance_ohm": segment.impedance,
         }
-        for segment in profile.segments
+        for segment in (body.segments if isinstance(body, Profile) else ())
     ]
 
 
+def shape_records(part: Part) -> dict[str, Any]:
+    """The part as it is simulated: its `segments`, and its `outline` if that is all of it."""
+    segments = segment_records(part.body)
+    records: dict[str, Any] = {"segments": segments} if segments else {}
+    if len(part.blocks) > 1:
+        return records
+    outline = part.body.outline()
+    walls = {"inner": outline.inner, "outer": outline.outer}
+    metals = {
+        name: [each.conductivity if each.conductivity < inf else None for each in wall[:-1]]
+        for name, wall in walls.items()
+    }
+    shape: dict[str, Any] = {
+        name: [list(corner[:3]) for corner in wall] for name, wall in walls.items()
+    }
+    if len(different := {*metals["inner"], *metals["outer"]}) > 1:
+        shape["wall_conductivities"] = metals
+    shape["conductivity"] = different.pop() if len(different) == 1 else None
+    shape["dielectrics"] = [
+        {
+            "points": [list(corner[: 3 if corner.radius else 2]) for corner in region.corners],
+            "permittivity": region.permittivity,
+            "loss_tangent": region.loss_tangent,
+        }
+        for region in outline.dielectrics
+    ]
+    return records | {"outline": shape | {"port_permittivities": outline.port_permittivities}}
+
+
 def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]:
-    profile, solutions = result.part.profile, result.solutions
+    solutions = result.solutions
     records = {
         name: result.figures[name].record() | {"converged": solution.converged}
         for name, solution in solutions.items()
@@ -41,7 +73,7 @@ def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]
     summary: dict[str, Any] = {
         "verdict": result.verdict,
         "threshold_db": result.criteria.threshold,
-        "length_m": profile.length,
+        "length_m": result.part.body.length,
         "solvers": {name: records[name] for name in SOLVERS if name in records},
         "comparison": {
             "bandwidth_change": bandwidth_change(result),
@@ -53,8 +85,8 @@ def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]
     if result.part.untuned:
         summary |= {"before_tuning": records["untuned"], "ideal_before_tuning": records["asked"]}
     if ratings := making.ratings:
-        summary["insertion_loss_db"] = ratings.insertion_loss_db
-        summary["peak_power_w"] = ratings.peak_power
+        summary["insertion_loss_db"] = ratings.at_centre["Total"]
+        summary |= {"peak_power_w": ratings.power.watts} if ratings.power else {}
     if (made := making.machining) and result.criteria.requirement:
         summary |= {
             "yield": made.share,
@@ -66,4 +98,4 @@ def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]
             {"file": file.name} | figures.record() | {"error_estimate": None}
             for file, figures in making.measured
         ]
-    return summary | own.summary | {"segments": segment_records(profile)}
+    return summary | own.summary | shape_records(result.part)

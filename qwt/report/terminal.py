@@ -15,13 +15,13 @@ _WIDTH = 110  # so that no number is ever cut to fit
 def print_part(title: str, result: Assessment) -> None:
     part, criteria = result.part, result.criteria
     console = Console(markup=False, emoji=False, highlight=False, width=_WIDTH)
-    dimensions = dimension_table(part.profile)
+    dimensions = dimension_table(part.body)
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for heading in dimensions.headings:
         table.add_column(heading.replace(" (", "\n("), justify="right")
     for row in dimensions.rows:
         table.add_row(*row)
-    console.print(f"{title}, {part.profile.length * 1e3:.3f} mm long", table)
+    console.print(f"{title}, {part.body.length * 1e3:.3f} mm long", table)
 
     scale = Scale.up_to(part.span[1])
     for solver, figures in result.figures.items():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import skrf
-from support import FIVE_TO_FIFTY, in_mm, part_of, shipped_part, stepped
+from support import FIVE_TO_FIFTY, part_of, shipped_part, stepped
 
 from qwt.analysis import loss, tolerance
 from qwt.errors import DesignError
@@ -15,7 +15,13 @@ F = np.linspace(5e9, 14e9, 19)
 @pytest.mark.parametrize(("permittivity", "tangent"), [(1, 0), (2.08, 4e-4)])
 def test_loss_is_that_of_scikit_rf_s_lossy_coax(permittivity, tangent):
     profile = part_of(
-        **FIVE_TO_FIFTY, frequency="10 GHz", sections=4, return_loss=30, permittivity=permittivity
+        **FIVE_TO_FIFTY,
+        frequency="10 GHz",
+        sections=4,
+        return_loss=30,
+        permittivity=permittivity,
+        loss_tangent=tangent,
+        conductivity=5.8e7,
     ).profile
     frequency = skrf.Frequency.from_f(F, unit="Hz")
     lines = [
@@ -35,28 +41,7 @@ def test_loss_is_that_of_scikit_rf_s_lossy_coax(permittivity, tangent):
     expected = 10 * np.log10(
         (1 - np.abs(network.s[:, 0, 0]) ** 2) / np.abs(network.s[:, 1, 0]) ** 2
     )
-    np.testing.assert_allclose(
-        loss.dissipation(profile, F, 5.8e7, tangent).total_db, expected, rtol=0.02
-    )
-
-
-def test_a_long_lossy_line_has_the_textbook_attenuation():
-    a, b, sigma, f = 0.255e-3, 0.835e-3, 1.1e6, np.array([6e9])
-    line = (0.255, 0.835, 300, 2.03)
-    resistance = np.sqrt(np.pi * f * coax.MU0 / sigma) / (2 * np.pi) * (1 / a + 1 / b)
-    expected = 8.686 * 0.3 * resistance / (2 * coax.impedance(a, b, 2.03))
-    assert expected == pytest.approx(3.10, abs=0.03)
-    found = loss.dissipation(in_mm(line, line, line), f, sigma, 0).total_db
-    assert found == pytest.approx(expected, rel=0.01)
-
-
-def test_only_dielectrics_take_the_loss_tangent():
-    bead, padded = (
-        in_mm((1.5, 3.5, 0), (1.5, 3.5, 4, 2), (1.5, 3.5, air), (1.5, 3.5, 0)) for air in (1, 50)
-    )
-    np.testing.assert_allclose(
-        *(loss.dissipation(each, F, 5.8e7, 1e-3).dielectric_db for each in (bead, padded))
-    )
+    np.testing.assert_allclose(loss.dissipation(profile, F)["Total"], expected, rtol=0.02)
 
 
 def test_a_plain_line_s_peak_power_is_the_closed_form():

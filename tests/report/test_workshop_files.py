@@ -35,7 +35,7 @@ def test_the_table_gives_diameters_in_millimetres_and_inches():
 
 
 def test_the_dxf_reads_back_with_the_table_s_dimensions_and_volume():
-    document = ezdxf.read(io.StringIO(drawing_dxf(PROFILE)))
+    document = ezdxf.read(io.StringIO(drawing_dxf(PROFILE.outline())))
     assert not document.audit().has_errors
     assert document.units == ezdxf.units.MM
     space, body = document.modelspace(), rows_of(PROFILE)[1:-1]
@@ -63,7 +63,7 @@ def test_a_taper_s_table_and_drawing_follow_the_smooth_wall():
         [float(row["inner_diameter_mm"]) / 2 for row in points], radii, atol=1e-5
     )
     (inner,) = (
-        ezdxf.read(io.StringIO(drawing_dxf(profile)))
+        ezdxf.read(io.StringIO(drawing_dxf(profile.outline())))
         .modelspace()
         .query("LWPOLYLINE[layer=='INNER']")
     )
@@ -74,7 +74,8 @@ def test_a_taper_s_table_and_drawing_follow_the_smooth_wall():
 
 def test_the_svg_is_dimensioned_and_keeps_a_name_as_text():
     texts = [
-        element.text for element in ElementTree.fromstring(drawing_svg(PROFILE, "<b>x")).iter()
+        element.text
+        for element in ElementTree.fromstring(drawing_svg(PROFILE.outline(), "<b>x")).iter()
     ]
     assert {"<b>x", "Ø4.0000", "Ø6.4000", "6.5000", "13.5000"} <= set(texts)
 

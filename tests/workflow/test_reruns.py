@@ -40,7 +40,7 @@ def test_a_change_is_seen_without_snakemake_s_own_records(study):
 
 def test_a_new_threshold_simulates_nothing(study):
     before = summary(study.results, "first")["solvers"]["openems"]["bandwidth_hz"]
-    study.append("designs/first.yaml", "threshold: -20 dB\nmetal: brass\n")
+    study.append("designs/first.yaml", "threshold: -20 dB\ntolerance: 0.01 mm\n")
     assert study.rerun() == REPORT_ONLY
     assert summary(study.results, "first")["solvers"]["openems"]["bandwidth_hz"] > 2 * before
 

@@ -130,7 +130,14 @@ def test_pages_link_only_to_files_that_exist(results):
 
 def test_reports_hold_what_their_kind_needs(results):
     wanted = {
-        "full": ["meets 25 dB", "What tuning moved", "Smith", "Yield", "lossless", "Sharp corners"],
+        "full": [
+            "meets 25 dB",
+            "What tuning moved",
+            "Smith",
+            "Yield",
+            "perfect conductors",
+            "Sharp corners",
+        ],
         "taper": ["Closed form", "Points of the wall"],
         "slow": ["Biggs", "stop band", "Dispersion diagram", "One transition"],
     }
