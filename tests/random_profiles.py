@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from qwt.geometry.outline import Outline, Region
 from qwt.geometry.part import frequency_grid
+from qwt.geometry.path import Corner
 from qwt.geometry.profile import Profile
 from qwt.geometry.segment import Segment
 
@@ -76,3 +78,42 @@ def _close_radii(rng):
 _BUILDERS = dict(
     zip(FAMILIES, (_inner, _both, _dielectric, _fin, _low_pass, _close_radii), strict=True)
 )
+
+
+def random_outline(seed):
+    """Steps, cones and undercuts with rounded corners, layers of dielectric, and loss."""
+    rng = np.random.default_rng(seed)
+    scale, length = 10 ** rng.uniform(-0.5, 0.7) * 1e-3, rng.uniform(5, 16)
+    metal = rng.choice([np.inf, 5.8e7, 1.5e7, 1.1e6])
+
+    def corners(points, rounded):
+        places = np.array(points) @ [1, 1j]
+        sides = np.diff(places)
+        turns = np.abs(np.angle(sides[1:] / sides[:-1]))
+        fits = 0.45 * np.minimum(abs(sides[1:]), abs(sides[:-1])) / np.tan(turns / 2 + 1e-9)
+        radii = np.minimum(fits, rng.uniform(0.1, 0.8, len(fits))) * (
+            rng.random(len(fits)) < rounded
+        )
+        sizes = scale * np.column_stack([points, [0, *radii, 0]])
+        return tuple(Corner(*row, float(metal)) for row in sizes.tolist())
+
+    def wall(low, high):
+        planes = np.linspace(0, length, rng.integers(3, 6))
+        points = [(0, rng.uniform(low, high))]
+        for z in planes[1:-1] + rng.uniform(-0.25, 0.25, len(planes) - 2) * planes[1]:
+            slant = rng.choice([0, 0, rng.uniform(0.02, 0.2), -0.08]) * planes[1]
+            points += [(z - slant, points[-1][1]), (z + slant, rng.uniform(low, high))]
+        return corners([*points, (length, points[-1][1])], rounded=0.5)
+
+    regions = []
+    for _ in range(rng.integers(3)):
+        start, stop = rng.uniform((0.1, 0.55), (0.45, 0.9)) * length
+        low, high = [(0.1, 5), (0.1, 2.5), (2.5, 5)][rng.integers(3)]
+        lean = rng.choice([0, rng.uniform(-0.1, 0.1) * length])
+        points = [(start, low), (stop, low), (stop, high), (start + lean, high)]
+        filling = rng.choice([2.06, 2.54, 3.2]), rng.choice([0, 5e-4, 0.01])
+        regions.append(Region(corners(points, rounded=0), *map(float, filling)))
+    outline = Outline(wall(0.8, 2.2), wall(2.8, 4.2), tuple(regions))
+    outline.check()
+    top = rng.uniform(4e9, 12e9) * 1e-3 / scale
+    return outline, np.linspace(top * rng.uniform(0.05, 0.5), top, 101)

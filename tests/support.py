@@ -30,6 +30,14 @@ THESIS = (
     "chebyshev-4-40db",
     "chebyshev-5-50db",
 )
+OUTLINES = (
+    "choke",
+    "cone-adapter",
+    "grooved-bead",
+    "offset-reducer",
+    "sleeve",
+    "turned-transformer",
+)
 FIVE_TO_FIFTY = {"source": "5 ohm", "load": "50 ohm", "outer_radius": "3.5 mm"}
 BASE = "source: 50 ohm\nload: 75 ohm\nfrequency: 5 GHz\nouter_radius: 3.5 mm\nsections: 2\n"
 SLOW_LINE = {
@@ -171,3 +179,11 @@ def contents(folder):
     """Every file below the folder, by its relative path."""
     files = (path for path in folder.rglob("*") if path.is_file())
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def reference_outline(name):
+    """The part, its reference's frequencies, and the S-parameters there."""
+    table = np.loadtxt(DATA / "outlines" / f"{name}.csv", delimiter=",", skiprows=1)
+    s = table[:, 1::2] + 1j * table[:, 2::2]
+    part = Made(load_design(DATA / "outlines" / f"{name}.yaml"))
+    return part, 1e9 * table[:, 0], s[:, [[0, 1], [1, 2]]]
