@@ -67,12 +67,13 @@ def field_blocks(
     )
     text = (
         f"The section {scale_note}, with the peak electric field at"
-        f" {spell_frequency(field.frequency)} for 1 W into port 1, which is on the left. White"
-        " lines"
-        " border the dielectrics. The field is from one mesh and is for viewing only. It is"
-        f" strongest in the red ring, at z = {z:.3g} mm and r = {r:.3g} mm, with about"
-        f" {field.magnitude[row, column] / 1e3:.2g} kV/m; at a sharp edge it has no limit."
+        f" {spell_frequency(field.frequency)} for 1 W into port 1, which is on the left. The field"
+        " is from one mesh and is for viewing only. It is strongest in the red ring, at"
+        f" z = {z:.3g} mm and r = {r:.3g} mm, with about {field.magnitude[row, column] / 1e3:.2g}"
+        " kV/m; at a sharp edge it has no limit."
     )
+    if any(region.permittivity > 1 for region in outline.regions(leads)):
+        text += " White lines border the dielectrics."
     shape["shapes"] = []
     for low, high in (1e3 * np.array(cuts)).tolist():
         shape["shapes"] += [plots.upright_line(end, plots.VERMILION) for end in (low, high)]

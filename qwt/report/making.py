@@ -171,7 +171,7 @@ def ratings_section(result: Assessment, ratings: Ratings, scale: Scale) -> Secti
     )
     text += f". This is an estimate {method}, for smooth walls."
     if part.body.with_metal(1.0) != part.body:
-        text += " Perfect walls count as copper here, and are lossless everywhere else."
+        text += " Only here do perfect walls count as copper."
     colours = chain([plots.BLACK], cycle(plots.PALETTE))
     losses = [
         plots.line(x, each, Pen(name, next(colours))) for name, each in ratings.dissipation.items()

@@ -1,7 +1,7 @@
 """What every drawing of a body shows, in mm. A place is z + j·r."""
 
 from dataclasses import dataclass, replace
-from itertools import dropwhile, pairwise
+from itertools import chain, dropwhile, pairwise
 
 import numpy as np
 import shapely
@@ -60,12 +60,10 @@ def outside_radius(outline: Outline) -> float:
 def sheet_of(outline: Outline) -> Sheet:
     length = outline.length * 1e3
     inner, outer = (_without_faces(in_mm(edges(wall))) for wall in (outline.inner, outline.outer))
-    corners = (
-        *outline.inner,
-        *outline.outer,
-        *(c for each in outline.dielectrics for c in each.corners),
-    )
-    planes = np.unique(np.clip([1e3 * corner.z for corner in corners], 0, length).round(9)).tolist()
+    # A plain bead has its faces dimensioned; a shaped one would crowd the drawing.
+    beads = (each.corners for each in outline.dielectrics if len(each.corners) == 4)
+    heights = [1e3 * corner.z for corner in chain(outline.inner, outline.outer, *beads)]
+    planes = np.unique(np.clip(heights, 0, length).round(9)).tolist()
     is_detailed = len(planes) <= _MOST_DIMENSIONED + 1
     diameters = []
     for wall, share in ((inner, 0.35), (outer, 0.7)):
@@ -85,7 +83,7 @@ def sheet_of(outline: Outline) -> Sheet:
         f"port {number} line Ø{2e3 * port.inner_radius:.4f} in Ø{2e3 * port.outer_radius:.4f}"
         for number, port in enumerate(outline.ports, start=1)
     )
-    is_whole = is_detailed and not any(corner.radius for corner in corners)
+    is_whole = is_detailed and not any(corner.radius for corner in (*outline.inner, *outline.outer))
     return Sheet(
         length,
         outside_radius(outline),
