@@ -1,5 +1,8 @@
 """STEP solids of the two conductors, made with the optional build123d."""
 
+import pickle
+import subprocess
+import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,6 +13,18 @@ from qwt.report.sheet import sheet_of
 
 
 def step_text(body: Body) -> str:
+    """In a process of its own, as build123d's Open CASCADE and Netgen's cannot share one."""
+    with TemporaryDirectory(prefix="qwt-") as folder:
+        path = Path(folder, "conductors.step")
+        command = [sys.executable, "-P", "-m", __name__, str(path)]
+        done = subprocess.run(command, input=pickle.dumps(body), capture_output=True, check=False)
+        if done.returncode:
+            cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+            raise QwtError(f"build123d made no solids ({cause}). Without it, the rest is written.")
+        return path.read_text()
+
+
+def _export(body: Body, path: str) -> bool:
     """Both conductors between the reference planes, in mm, along z from port 1's plane."""
     import build123d as cad
 
@@ -34,8 +49,8 @@ def step_text(body: Body) -> str:
         solid = cad.revolve(face, cad.Axis.Z).solid()
         solid.label = f"{label} conductor"
         solids.append(solid)
-    with TemporaryDirectory(prefix="qwt-") as folder:
-        path = Path(folder, "conductors.step")
-        if not cad.export_step(cad.Compound(children=solids), path):
-            raise QwtError(f"{path} could not be written. Free some space there.")
-        return path.read_text()
+    return bool(cad.export_step(cad.Compound(children=solids), path))
+
+
+if __name__ == "__main__":
+    sys.exit(0 if _export(pickle.load(sys.stdin.buffer), sys.argv[1]) else "no space to write them")

@@ -59,19 +59,28 @@ def test_the_wheel_with_its_extra_writes_solids_of_the_table_s_size(tmp_path):
     }
     for name, text in texts.items():
         (tmp_path / f"{name}.yaml").write_text(text)
+    (tmp_path / "round.yaml").write_text(
+        "kind: outline\nunit: mm\ninner: [[0, 1], [4, 1, 0.5], [4, 2], [8, 2]]\nouter: [[0, 4],"
+        " [8, 4]]\n"
+    )
     run(tools / "qwt", "run", ".", "--out", "out", cwd=tmp_path)
 
+    def solids(name):
+        printed = run(
+            tools / "python", "-c", READ_STEP, f"out/{name}/conductors.step", cwd=tmp_path
+        )
+        return json.loads(printed.splitlines()[-1])
+
+    # By Pappus: a fillet's section is a square less a quarter circle.
+    fillet = 2 * np.pi * 0.25 * (1.25 - np.pi / 4 * (1.5 - 2 / (3 * np.pi)))
+    assert solids("round")[0][0] == pytest.approx(np.pi * (4 + 16) + fillet, rel=1e-6)
     for name in texts:
         body = summary(tmp_path / "out", name)["segments"][1:-1]
         inner, outer, length = (
             1e3 * np.array([row[f"{key}_m"] for row in body])
             for key in ("inner_radius", "outer_radius", "length")
         )
-        rod, tube = json.loads(
-            run(
-                tools / "python", "-c", READ_STEP, f"out/{name}/conductors.step", cwd=tmp_path
-            ).splitlines()[-1]
-        )
+        rod, tube = solids(name)
         assert rod[0] == pytest.approx(np.pi * inner**2 @ length, rel=1e-4)
         # A taper's widest point is half a slice beyond the first of its segments.
         assert rod[1:] == pytest.approx(
