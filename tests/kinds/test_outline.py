@@ -141,6 +141,23 @@ def test_a_sketch_gives_the_part_that_its_points_give(tmp_path):
     assert part_of(**drawn(tmp_path / "b.dxf", units=0), unit="in").body.length == 0.0127
 
 
+def test_a_spline_and_a_circle_cost_finite_elements_no_corners(tmp_path):
+    document = ezdxf.new(units=ezdxf.units.MM)
+    space = document.modelspace()
+    space.add_spline([(0, 1.5), (3, 1.6), (6, 2.2), (9, 2.3)], dxfattribs={"layer": "inner"})
+    space.add_line((0, 3.5), (9, 3.5), dxfattribs={"layer": "outer"})
+    space.add_circle((4, 3), 0.3, dxfattribs={"layer": "ring"})
+    document.saveas(tmp_path / "smooth.dxf")
+    ring = [{"layer": "ring", "dielectric": "alumina"}]
+    part = part_of(
+        kind="outline", dxf=str(tmp_path / "smooth.dxf"), dielectrics=ring, span="1 GHz to 9 GHz"
+    )
+    assert part.body.filled((1, 1))[0][1].area == pytest.approx(np.pi * 0.3e-3**2, rel=1e-4)
+    solution = part.solve("fem")
+    assert solution.converged
+    assert int(solution.refinements[-1].label.split()[2].replace(",", "")) < 100_000
+
+
 def test_an_open_or_unitless_drawing_is_refused(tmp_path):
     with pytest.raises(DesignError, match=r'open on layer "inner", between z = (4.826|5.08) mm'):
         design_from(drawn(tmp_path / "a.dxf", gap=0.01))

@@ -199,7 +199,10 @@ def _edges_of(entity: Any) -> list[Edge]:
                 turn * np.sign(entity.dxf.extrusion.z),
             )
         ]
-    if kind in ("SPLINE", "ELLIPSE", "CIRCLE"):
+    if kind == "CIRCLE":
+        left, right = (place(point) for point in entity.vertices([180, 0]))
+        return [Edge(left, right, pi), Edge(right, left, pi)]
+    if kind in ("SPLINE", "ELLIPSE"):
         path = make_path(entity)
         size = max(point.distance(path.start) for point in path.control_vertices())
         places = [place(point) for point in path.flattening(_FLATNESS * size)]

@@ -9,7 +9,7 @@ import shapely
 
 from qwt.errors import SimulationError
 from qwt.geometry import coax
-from qwt.geometry.outline import Outline, Region
+from qwt.geometry.outline import Outline
 from qwt.geometry.path import Edge, polyline
 
 _SIZE = 10.0  # of the largest radius in the mesh's own unit, which suits Open CASCADE's tolerances
@@ -57,7 +57,7 @@ def mesh_outline(outline: Outline, top_frequency: float, layers: int, order: int
             borders[f"{name}{len(walls)}"] = [edge for edge in wall if edge.conductivity == metal]
             walls[f"{name}{len(walls)}"] = metal
     _name_edges(shape, borders, unit)
-    _mark_corners(shape, ring, outline.dielectrics, unit, outline.length)
+    _mark_corners(shape, [ring, *(each.border for each in outline.dielectrics)], unit)
 
     k = coax.wavenumber(top_frequency, max(each.real for each in materials.values()))
     largest = min(_SIZE / 2, 1.5 / (k * unit))
@@ -108,24 +108,21 @@ def _name_edges(shape: Any, borders: dict[str, list[Edge]], unit: float) -> None
         edge.maxh = 1.5 * min(edge.start.y, edge.end.y)
 
 
-def _mark_corners(
-    shape: Any, ring: list[Edge], regions: tuple[Region, ...], unit: float, length: float
-) -> None:
-    """Every vertex but those where the walls run on smoothly, and those of the ports."""
-    smooth = []
-    for before, after in zip(ring, [*ring[1:], ring[0]], strict=True):
-        heading = np.angle((after.stop - after.start) / (before.stop - before.start))
-        turn = (heading - (before.turn + after.turn) / 2 + pi) % (2 * pi) - pi
-        if abs(turn) < _SHARP or not 0 <= after.start.real <= length:
-            smooth.append(after.start / unit)
-    interfaces = shapely.MultiLineString(
-        [line for each in regions for line in _lines(each.border, unit)]
-    )
-    borders = np.array(_lines(ring, unit))
+def _mark_corners(shape: Any, borders: list[list[Edge]], unit: float) -> None:
+    """The vertices at which the walls, `borders[0]`, or an interface turn or meet each other."""
+    corners = []
+    for border in borders:
+        for before, after in zip(border, [*border[1:], border[0]], strict=True):
+            heading = np.angle((after.stop - after.start) / (before.stop - before.start))
+            turn = (heading - (before.turn + after.turn) / 2 + pi) % (2 * pi) - pi
+            corners += [after.start / unit] if abs(turn) > _SHARP else []
+    walls = np.array(_lines(borders[0], unit))
+    whole = [shapely.multilinestrings(_lines(border, unit)) for border in borders]
+    ends = whole[0].bounds[::2]
     for vertex in shape.vertices:
         place, point = complex(vertex.p.x, vertex.p.y), shapely.Point(vertex.p.x, vertex.p.y)
-        if np.abs(np.array(smooth) - place).min() > 1e-6 or (
-            regions and interfaces.distance(point) < 1e-6
-        ):
-            distances = shapely.distance(borders, point)
+        is_meeting = (shapely.distance(whole, point) < 1e-4).sum() > 1
+        is_corner = is_meeting or np.abs(np.array(corners) - place).min() < 1e-6
+        if is_corner and ends[0] + 1e-6 < place.real < ends[1] - 1e-6:
+            distances = shapely.distance(walls, point)
             vertex.hpref, vertex.maxh = 1, distances[distances > 1e-3].min()
