@@ -27,8 +27,8 @@ IDEAL_ONLY = """
 from qwt.network.evidence import Evidence, FieldMap
 
 def _solve_block(block, frequencies, solvers, effort):
-    edges = np.array([1e-3, 2e-3])
-    field = FieldMap(1e9, edges, edges, np.ones((1, 1, 1, 1)))
+    radial, axial = np.array([1e-3, 2e-3]), np.array([-1e-3, block.length + 1e-3])
+    field = FieldMap(1e9, radial, axial, np.ones((1, 1, 1, 1)))
     evidence = Evidence({}, {"section": field}, {"model": "none"}, "none")
     return replace(SOLVERS["ideal"].method(block)(block, frequencies, effort), evidence=evidence)
 """
