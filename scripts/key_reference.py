@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from qwt.kinds import KEYS
-from qwt.spec.base import Design, Keys
+from qwt.spec.base import Design
+from qwt.spec.group import Keys
 from qwt.spec.schema import group_schema
 from qwt.spec.validation import nested_group
 

@@ -7,8 +7,9 @@ from pydantic import Field
 from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.segment import Segment
-from qwt.spec.base import Conflict, Conflicts, Given, Tunable
+from qwt.spec.base import Tunable
 from qwt.spec.fields import Impedance, Radius
+from qwt.spec.group import Conflict, Conflicts, Given
 from qwt.spec.materials import Filling, LossTangent, Metal
 
 _LARGEST_RADIUS_RATIO = 1e5

@@ -1,17 +1,15 @@
 """What all kinds of design share."""
 
 import os
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
-from qwt import units
 from qwt.analysis.criteria import Criteria, Requirement
 from qwt.solvers.effort import Effort
-from qwt.spec.document import Node
 from qwt.spec.fields import (
     Accuracy,
     Band,
@@ -21,56 +19,8 @@ from qwt.spec.fields import (
     Switch,
     Threshold,
 )
+from qwt.spec.group import Conflict, Conflicts, Given, Keys
 from qwt.tuning.minimax import tuning_goal
-
-
-class Conflict(NamedTuple):
-    key: str  # whose line to point at
-    message: str
-
-
-Conflicts = Iterator[Conflict]
-
-
-@dataclass(frozen=True)
-class Given:
-    """The keys that a file gives, with the values of those that are valid by themselves."""
-
-    keys: frozenset[str]
-    values: Mapping[str, Any]
-
-    def __contains__(self, key: str) -> bool:
-        return key in self.keys
-
-    def __getitem__(self, key: str) -> Any:
-        return self.values.get(key)
-
-
-class Keys(BaseModel):
-    """A frozen group of keys, in SI units."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
-
-    @classmethod
-    def _spelled_out(cls, node: Node) -> Node:
-        """The group with its own short forms written in full, before any key is read."""
-        return node
-
-    @classmethod
-    def _implied(cls, given: Given) -> dict[str, Any]:
-        """The values that names stand for. They count as given."""
-        return {}
-
-    @classmethod
-    def _conflicts(cls, given: Given) -> Conflicts:
-        """Mistakes that involve more than one key."""
-        inner, outer = given["inner_radius"], given["outer_radius"]
-        if inner and outer and inner >= outer and "load" not in cls.model_fields:
-            message = (
-                f"inner_radius is {units.LENGTH.spell(inner)}, which leaves no gap inside an "
-                f"outer_radius of {units.LENGTH.spell(outer)}. Make it smaller."
-            )
-            yield Conflict("inner_radius", message)
 
 
 class Design(Keys):

@@ -8,9 +8,9 @@ from pydantic import Field
 from qwt import units
 from qwt.geometry import coax
 from qwt.geometry.standards import DIELECTRICS, LINES, METALS
-from qwt.spec.base import Conflict, Conflicts, Given, Keys
 from qwt.spec.document import Node
 from qwt.spec.fields import Impedance, Permittivity, Radius, choice, quantity
+from qwt.spec.group import Conflict, Conflicts, Given, Keys
 
 LossTangent = Annotated[float, quantity(units.NUMBER, "0", "0.1")]
 DielectricName = Annotated[str, choice(*DIELECTRICS)]

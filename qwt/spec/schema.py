@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from qwt.spec.base import Keys, Kinds
+from qwt.spec.base import Kinds
+from qwt.spec.group import Keys
 from qwt.spec.validation import nested_group, twin
 
 _VARY = {

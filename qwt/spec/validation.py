@@ -8,9 +8,10 @@ from pydantic import TypeAdapter, ValidationError
 
 from qwt import units
 from qwt.spec import limits
-from qwt.spec.base import Design, Given, Keys, Kinds
+from qwt.spec.base import Design, Kinds
 from qwt.spec.document import Node, Problem
 from qwt.spec.fields import choose, suggestion
+from qwt.spec.group import Given, Keys
 
 _Keys = TypeVar("_Keys", bound=Keys)
 _OTHER_SIZE = {"radius": "diameter", "diameter": "radius"}

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from qwt import units
 from qwt.spec import limits
-from qwt.spec.base import Conflict, Conflicts, Design, Given, common
+from qwt.spec.base import Design, common
 from qwt.spec.fields import (
     Accuracy,
     CostLimit,
@@ -18,6 +18,7 @@ from qwt.spec.fields import (
     count,
     quantity,
 )
+from qwt.spec.group import Conflict, Conflicts, Given
 
 
 class Corrugated(Design):

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from qwt import units
 from qwt.kinds.profile import unmeasured_rows
-from qwt.spec.base import Conflict, Conflicts, Given, Keys, Tunable, common
+from qwt.spec.base import Tunable, common
 from qwt.spec.fields import (
     Accuracy,
     Extent,
@@ -28,6 +28,7 @@ from qwt.spec.fields import (
     choice,
     count,
 )
+from qwt.spec.group import Conflict, Conflicts, Given, Keys
 
 _mm = units.LENGTH.spell
 # Clear conical line that the solver needs between the bend and the posts, in central gaps.

@@ -14,9 +14,10 @@ from qwt.geometry.outline import Outline, Region
 from qwt.geometry.path import Corner, edges
 from qwt.kinds.outline.dxf import Drawing
 from qwt.spec import limits
-from qwt.spec.base import Conflict, Conflicts, Design, Given, common, located
+from qwt.spec.base import Design, common, located
 from qwt.spec.document import Node
 from qwt.spec.fields import Accuracy, Typed, choice
+from qwt.spec.group import Conflict, Conflicts, Given
 from qwt.spec.materials import FILLING_KEYS, Filling, LossTangent, Metal, NamedFilling
 
 _EXAMPLE = '"[[0, 1.5], [10, 1.5]]" with "unit: mm"'

@@ -14,9 +14,10 @@ from qwt.geometry.segment import Segment
 from qwt.kinds.kind import Kind, Simulate
 from qwt.kinds.span import given_span
 from qwt.report.blocks import Extras
-from qwt.spec.base import Conflict, Conflicts, Design, Given
+from qwt.spec.base import Design
 from qwt.spec.document import Node
 from qwt.spec.fields import Extent, Tolerance
+from qwt.spec.group import Conflict, Conflicts, Given
 from qwt.spec.materials import FILLING_KEYS, DielectricName, Line, LossTangent, Metal
 
 

@@ -5,8 +5,9 @@ from typing import Annotated
 from pydantic import Field
 
 from qwt.kinds.matching import Match
-from qwt.spec.base import Conflict, Conflicts, Given, common
+from qwt.spec.base import common
 from qwt.spec.fields import Accuracy, Length, choice
+from qwt.spec.group import Conflict, Conflicts, Given
 
 
 class Taper(Match):

@@ -6,8 +6,8 @@ from pydantic import Field
 
 from qwt.analysis.criteria import Criteria
 from qwt.kinds.matching import Match
-from qwt.spec.base import Conflict, Conflicts, Given
 from qwt.spec.fields import Frequency, Method, Response, Sections, Tolerance
+from qwt.spec.group import Conflict, Conflicts, Given
 
 
 class Transformer(Match):

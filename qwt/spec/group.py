@@ -1,0 +1,59 @@
+"""A group of keys: a design, or one of its rows."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel, ConfigDict
+
+from qwt import units
+from qwt.spec.document import Node
+
+
+class Conflict(NamedTuple):
+    key: str  # whose line to point at
+    message: str
+
+
+Conflicts = Iterator[Conflict]
+
+
+@dataclass(frozen=True)
+class Given:
+    """The keys that a file gives, with the values of those that are valid by themselves."""
+
+    keys: frozenset[str]
+    values: Mapping[str, Any]
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.keys
+
+    def __getitem__(self, key: str) -> Any:
+        return self.values.get(key)
+
+
+class Keys(BaseModel):
+    """A frozen group of keys, in SI units."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @classmethod
+    def _spelled_out(cls, node: Node) -> Node:
+        """The group with its own short forms written in full, before any key is read."""
+        return node
+
+    @classmethod
+    def _implied(cls, given: Given) -> dict[str, Any]:
+        """The values that names stand for. They count as given."""
+        return {}
+
+    @classmethod
+    def _conflicts(cls, given: Given) -> Conflicts:
+        """Mistakes that involve more than one key."""
+        inner, outer = given["inner_radius"], given["outer_radius"]
+        if inner and outer and inner >= outer and "load" not in cls.model_fields:
+            message = (
+                f"inner_radius is {units.LENGTH.spell(inner)}, which leaves no gap inside an "
+                f"outer_radius of {units.LENGTH.spell(outer)}. Make it smaller."
+            )
+            yield Conflict("inner_radius", message)
