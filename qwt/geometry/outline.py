@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
-from math import ceil, inf, log
+from itertools import starmap
+from math import inf
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,7 +13,7 @@ import shapely
 from qwt.arrays import Complexes
 from qwt.errors import DesignError
 from qwt.geometry.path import Corner, Edge, edges, polyline, spell_place
-from qwt.geometry.segment import STRONGEST_FRINGE, Segment, lowest_te11
+from qwt.geometry.segment import STRONGEST_FRINGE, Segment, joined, lowest_te11
 
 _SLICES = 200
 
@@ -137,24 +137,22 @@ class Outline:
             *(c for each in self.dielectrics for c in each.corners),
         )
         planes = np.unique(np.clip([corner.z for corner in corners], 0, self.length))
-        body = []
-        for start, stop in pairwise(planes.tolist()):
-            count = ceil(_SLICES * (stop - start) / self.length - 1e-6)
-            for z in start + (np.arange(count) + 0.5) * (stop - start) / count:
-                a, b = _gap_at(walls, z)
-                # Layers are in series, each by its share of ln(b/a).
-                elastance = complex(1)
-                for region, shape in filled:
-                    for part in shapely.get_parts(shape & shapely.LineString([(z, a), (z, b)])):
-                        share = (
-                            log(part.bounds[3] / part.bounds[1]) / log(b / a) if part.length else 0
-                        )
-                        elastance += share * (1 / region.complex_permittivity - 1)
-                filling = (1 / elastance).real, elastance.imag / elastance.real
-                body.append(
-                    Segment(a, b, (stop - start) / count, *filling, self.inner[0].conductivity)
-                )
-        return self.ports[0], *body, self.ports[1]
+        counts = np.ceil(_SLICES * np.diff(planes) / self.length - 1e-6).astype(int)
+        lengths = np.repeat(np.diff(planes) / np.maximum(counts, 1), counts)
+        z = np.cumsum(lengths) - lengths / 2
+        a, b = np.transpose([_gap_at(walls, each) for each in z])
+        gaps = shapely.linestrings(np.transpose([[z, z], [a, b]], (2, 1, 0)))
+        # Layers are in series, each by its share of ln(b/a).
+        elastance = np.ones(len(z), dtype=complex)
+        for region, shape in filled[:-2]:
+            layers, at = shapely.get_parts(shapely.intersection(shape, gaps), return_index=True)
+            _, low, _, high = np.nan_to_num(shapely.bounds(layers), nan=1.0).T
+            shares = np.log(high / low) / np.log(b / a)[at]
+            np.add.at(elastance, at, shares * (1 / region.complex_permittivity - 1))
+        fillings = (1 / elastance).real.round(12), (elastance.imag / elastance.real).round(15)
+        metal = np.full(len(z), self.inner[0].conductivity)
+        slices = starmap(Segment, np.transpose([a, b, lengths, *fillings, metal]).tolist())
+        return self.ports[0], *joined(slices), self.ports[1]
 
     def check(self) -> None:
         """Raises a DesignError that says where it is no part."""

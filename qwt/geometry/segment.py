@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import groupby
 from math import inf, log, sqrt
 
 import numpy as np
@@ -87,6 +88,12 @@ class Segment:
         if keep_bore:
             return replace(self, inner_radius=self.outer_radius / ratio, length=float(length))
         return replace(self, outer_radius=self.inner_radius * ratio, length=float(length))
+
+
+def joined(segments: Iterable[Segment]) -> list[Segment]:
+    """With neighbours of one cross-section as one."""
+    runs = groupby(segments, key=lambda segment: segment.line)
+    return [replace(line, length=sum(each.length for each in run)) for line, run in runs]
 
 
 def lowest_te11(segments: Iterable[Segment]) -> tuple[float, Segment]:

@@ -1,8 +1,7 @@
 """Cuts a profile along its uniform stretches, and puts the pieces' fields together again."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from itertools import groupby
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
 from qwt.geometry.part import Block
 from qwt.geometry.profile import Profile
-from qwt.geometry.segment import STRONGEST_FRINGE, Segment
+from qwt.geometry.segment import STRONGEST_FRINGE, Segment, joined
 from qwt.network.connect import incident_waves, uniform_line
 from qwt.network.evidence import FieldMap
 from qwt.network.solution import Solution
@@ -64,10 +63,7 @@ def cut(profile: Profile, top_frequency: float, accuracy: float) -> Cutting | No
 
     if len(profile.jumps) < len(profile.planes):  # a curved wall has no uniform stretch
         return None
-    first, *body = (
-        replace(line, length=sum(segment.length for segment in equal))
-        for line, equal in groupby(profile.segments, key=lambda segment: segment.line)
-    )
+    first, *body = joined(profile.segments)
     *body, last = body or [first.line]
     stretches, pieces, gathered = [first], [], list[Segment]()
     for segment in (*body, last):
