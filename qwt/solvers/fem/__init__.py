@@ -1,12 +1,13 @@
 """Finite elements on a body of revolution, by NGSolve. It shares no discretisation with openEMS."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
-from qwt.arrays import Reals
+from qwt.arrays import Complexes, Reals
 from qwt.geometry.outline import Outline
 from qwt.geometry.part import Body
 from qwt.geometry.profile import Profile
@@ -14,10 +15,12 @@ from qwt.network.solution import Refinement, Solution, largest
 from qwt.solvers.cutting import cut, simulated
 from qwt.solvers.effort import Effort, require_tem_ports
 from qwt.solvers.fem.mesh import mesh_outline
+from qwt.solvers.fem.morph import Morph
 from qwt.solvers.fem.system import System, assemble
 from qwt.solvers.row import solve_row
 
 _ORDERS = range(2, 9)  # of the elements; each has as many layers round a corner, and one more
+_QUICK_ORDER = 3
 _FLOOR = 3e-7  # what the port lines' length and rounding leave
 _SHARE = 0.01  # of the accuracy asked of the judging solver
 
@@ -50,6 +53,21 @@ def solve(body: Body, frequencies: Reals, accuracy: float = 1e-5) -> Solution:
     )
     solution = Solution.of(body.ports, frequencies, results[-1], errors)
     return replace(solution, converged=bool(errors.max() <= accuracy), refinements=refinements)
+
+
+def predict(bodies: Sequence[Body], frequencies: Reals) -> Complexes:
+    """Good to about 1e-4. All but the first are solved on its mesh and in its fields."""
+    require_tem_ports(bodies[0], frequencies[-1])
+    whole = system(bodies[0], float(frequencies[-1]), _QUICK_ORDER)
+    small, *_ = whole.reduced(frequencies, 1e-5)
+    found = [small.scattering(frequencies)]
+    if others := [body.outline(0) for body in bodies[1:]]:
+        morph = Morph(whole.outline, whole.domain)
+        for outline in others:
+            with morph.onto(outline) as domain:
+                moved = assemble(outline, domain, _QUICK_ORDER)
+            found.append(moved.within(small.basis).scattering(frequencies))
+    return np.array(found)
 
 
 def dissipation(outline: Outline, frequencies: Reals) -> dict[str, Reals]:
@@ -88,3 +106,4 @@ def _check(body: Body, frequencies: Reals, effort: Effort) -> Solution:
 
 
 METHODS = {Outline: _check, Profile: _check}
+PREDICTORS = {Outline: predict}

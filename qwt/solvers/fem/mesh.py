@@ -37,8 +37,8 @@ def mesh_outline(outline: Outline, top_frequency: float, layers: int, order: int
     first, last = (_PORT_DECAY / float(port.tm01_decay(top_frequency)) for port in outline.ports)
     unit = max(corner.r for corner in outline.outer) / _SIZE
     inner, outer = outline.walls(leads := (first, last))
-    ports = Edge(outer[0].start, inner[0].start), Edge(inner[-1].stop, outer[-1].stop)
-    ring = [*inner, ports[1], *(edge.reversed() for edge in reversed(outer)), ports[0]]
+    ring, *_ = borders_of(outline, leads)
+    ports = ring[-1], ring[len(inner)]
     left, faces, materials = _face(ring, unit), [], {"air": complex(1)}
     for number, region in reversed(list(enumerate(outline.regions(leads), start=1))):
         shape = _face(region.border, unit)
@@ -61,7 +61,7 @@ def mesh_outline(outline: Outline, top_frequency: float, layers: int, order: int
 
     k = coax.wavenumber(top_frequency, max(each.real for each in materials.values()))
     largest = min(_SIZE / 2, 1.5 / (k * unit))
-    narrowest = min(each.inner_radius for each in outline.segments)
+    narrowest = min(corner.r for corner in outline.inner)
     if outline.length / min(largest * unit, 2 * narrowest) > _MOST_ELEMENTS / 20:
         raise SimulationError(
             f"A part {outline.length * 1e3:.4g} mm long and this thin is beyond the limit of"
@@ -71,6 +71,14 @@ def mesh_outline(outline: Outline, top_frequency: float, layers: int, order: int
     mesh.RefineHP(layers, factor=_GRADING)
     mesh.Curve(order)
     return Domain(mesh, unit, leads, materials, walls)
+
+
+def borders_of(outline: Outline, leads: tuple[float, float]) -> list[list[Edge]]:
+    """The ring round the field, which ends with port 1, and then each region's border."""
+    inner, outer = outline.walls(leads)
+    ports = Edge(outer[0].start, inner[0].start), Edge(inner[-1].stop, outer[-1].stop)
+    ring = [*inner, ports[1], *(edge.reversed() for edge in reversed(outer)), ports[0]]
+    return [ring, *(region.border for region in outline.regions(leads))]
 
 
 def _face(border: list[Edge], unit: float) -> Any:
@@ -89,14 +97,14 @@ def _face(border: list[Edge], unit: float) -> Any:
     return occ.Face(occ.Wire(pieces))
 
 
-def _lines(border: list[Edge], unit: float) -> Any:
+def lines_of(border: list[Edge], unit: float) -> Any:
     paths = (polyline([edge]) / unit for edge in border)
     return [shapely.LineString(np.column_stack([path.real, path.imag])) for path in paths]
 
 
 def _name_edges(shape: Any, borders: dict[str, list[Edge]], unit: float) -> None:
     lines = {
-        name: shapely.multilinestrings(_lines(border, unit)) for name, border in borders.items()
+        name: shapely.multilinestrings(lines_of(border, unit)) for name, border in borders.items()
     }
     for edge in shape.edges:
         middle = edge.Value(sum(edge.parameter_interval) / 2)
@@ -116,8 +124,8 @@ def _mark_corners(shape: Any, borders: list[list[Edge]], unit: float) -> None:
             heading = np.angle((after.stop - after.start) / (before.stop - before.start))
             turn = (heading - (before.turn + after.turn) / 2 + pi) % (2 * pi) - pi
             corners += [after.start / unit] if abs(turn) > _SHARP else []
-    walls = np.array(_lines(borders[0], unit))
-    whole = [shapely.multilinestrings(_lines(border, unit)) for border in borders]
+    walls = np.array(lines_of(borders[0], unit))
+    whole = [shapely.multilinestrings(lines_of(border, unit)) for border in borders]
     ends = whole[0].bounds[::2]
     for vertex in shape.vertices:
         place, point = complex(vertex.p.x, vertex.p.y), shapely.Point(vertex.p.x, vertex.p.y)

@@ -31,6 +31,7 @@ class System:
     domain: Domain
     matrices: dict[str, Any]  # by part of the mesh or border, and "mass"
     drives: Reals  # [unknown, port]: each port's TEM wave
+    basis: Any = None  # of a reduced system, in the whole one's unknowns
 
     def factors(self, frequencies: Reals) -> dict[str, Complexes]:
         """Of each matrix, per frequency."""
@@ -74,12 +75,15 @@ class System:
             unrest[list(used)] = -1
             used.add(at := pending.pop() if pending else int(unrest.argmax()))
             basis = _extended(basis, self._snapshots(frequencies[at : at + 1]))
-            matrices = {name: basis.T @ (matrix @ basis) for name, matrix in self.matrices.items()}
-            small = replace(self, matrices=matrices, drives=basis.T @ self.drives)
+            small = self.within(basis)
             s, before = small.scattering(frequencies), s
             change = np.abs(s - before)
             settled = settled + 1 if change.max() < tolerance else 0
         return small, 0 * change if len(used) == len(frequencies) else change, len(used)
+
+    def within(self, basis: Reals) -> "System":
+        matrices = {name: basis.T @ (matrix @ basis) for name, matrix in self.matrices.items()}
+        return replace(self, matrices=matrices, drives=basis.T @ self.drives, basis=basis)
 
     def _snapshots(self, frequency: Reals) -> Reals:
         """Both ports' fields, and their slopes with frequency, as real columns."""
@@ -100,16 +104,19 @@ def _extended(basis: Reals, columns: Reals) -> Reals:
     return np.hstack([basis, np.linalg.qr(new - basis @ (basis.T @ new))[0]])
 
 
+def matrix(form: Any) -> Any:
+    import ngsolve as ng
+
+    found = ng.BilinearForm(form, check_unused=False).Assemble().mat
+    values, columns, starts = (np.array(each) for each in found.CSR())
+    return sparse.csr_array((values, columns, starts.astype(np.int64)), shape=found.shape)
+
+
 def assemble(outline: Outline, domain: Domain, order: int) -> System:
     import ngsolve as ng
 
     space = ng.H1(domain.mesh, order=order)
     u, v = space.TnT()
-
-    def matrix(form: Any) -> Any:
-        found = ng.BilinearForm(form, check_unused=False).Assemble().mat
-        values, columns, starts = (np.array(each) for each in found.CSR())
-        return sparse.csr_array((values, columns, starts.astype(np.int64)), shape=(space.ndof,) * 2)
 
     exact = {"bonus_intorder": 4}  # for the weight 1/r, and the curved elements
     matrices = {"mass": matrix(u * v / ng.y * ng.dx(**exact))}

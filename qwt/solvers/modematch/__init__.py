@@ -1,6 +1,6 @@
 """Mode matching: the full-wave solver that shares no numerics with openEMS."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from time import perf_counter
@@ -121,17 +121,27 @@ def _unresolved(profile: Profile, count: int, frequency: float) -> float:
     )
 
 
-def predict(profile: Profile, frequencies: Reals) -> Complexes:
-    """Scattering matrices at one fixed effort, for tuning: good to about 1e-4 on usual parts."""
-    levels = _discretisations(profile, frequencies[-1])
+def predict(profile: Profile, frequencies: Reals, like: Profile | None = None) -> Complexes:
+    """Scattering matrices at one fixed effort, for tuning: good to about 1e-4 on usual parts.
+
+    That effort is chosen for the part `like`, so that its neighbours differ smoothly from it.
+    """
+    like = like or profile
+    levels = _discretisations(like, frequencies[-1])
     count, sliced = levels[1][0], profile.resliced(levels[1][1])
     if sliced is profile:
         # A narrow slot or fin needs modes on its own scale.
-        resolving = (
-            4 * profile.column("gap").max() / profile.column("length")[1:-1].min(initial=np.inf)
-        )
+        resolving = 4 * like.column("gap").max() / like.column("length")[1:-1].min(initial=np.inf)
         count = max(levels[2][0], min(int(resolving), 80))
-    return sweep(partial(at_count, sliced, count), frequencies, profile.delay, 1e-5)
+    return sweep(partial(at_count, sliced, count), frequencies, like.delay, 1e-5)
+
+
+def _predict_all(profiles: Sequence[Profile], frequencies: Reals) -> Complexes:
+    require_tem_ports(profiles[0], frequencies[-1])
+    return np.array([predict(each, frequencies, profiles[0]) for each in profiles])
+
+
+PREDICTORS = {Profile: _predict_all}
 
 
 def at_count(profile: Profile, count: int, frequencies: Reals) -> Complexes:
