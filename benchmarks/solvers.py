@@ -56,9 +56,7 @@ def ratios() -> None:
         f"{tuning:.2f} s, {verifying:.2f} s",
     )
     design = tuned.design
-    _, sampling = timed(
-        lambda: estimate_yield(tuned.profile, design.span, design.passband, 10**-1.5, 1e-6)
-    )
+    _, sampling = timed(lambda: estimate_yield(tuned.profile, design.span, design._required, 1e-6))
     bar("2,000 yield samples over openEMS", sampling / verifying, 1, f"{sampling:.2f} s")
 
     eight = part_of(

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from qwt.analysis.bandwidth import TOUCH, Response, amplitude, decibels
-from qwt.analysis.criteria import Criteria, Requirement
-from qwt.analysis.figures import FAIL, TOO_CLOSE, Figures, read_figures, verdict
+from qwt.analysis.criteria import Criteria, hull
+from qwt.analysis.figures import FAIL, PASS, TOO_CLOSE, Figures, Outcome, judge, read_figures
 from qwt.geometry import coax
 from qwt.geometry.part import Part
 from qwt.network.solution import NO_BOUND, Solution
@@ -23,7 +23,8 @@ class Assessment:
     criteria: Criteria
     solutions: dict[str, Solution]
     figures: dict[str, Figures]
-    verdict: str | None
+    outcomes: dict[str, list[Outcome]]  # by solution, for each requirement
+    verdict: str | None  # the worst of the judging solver's
     warnings: tuple[str, ...]
 
     @property
@@ -33,34 +34,32 @@ class Assessment:
 
     @property
     def centre(self) -> float:
-        """The design frequency, or else the middle of the passband or of the span."""
-        required = self.criteria.requirement
-        return self.part.frequency or sum(required.band if required else self.part.span) / 2
+        """The design frequency, or else the middle of the first passband or of the span."""
+        return self.part.frequency or sum([*self.criteria.passbands, self.part.span][0]) / 2
 
 
 def assess(
     part: Part, criteria: Criteria, solutions: dict[str, Solution], by: str = JUDGE
 ) -> Assessment:
     """Every solver's figures, with the verdict and warnings of one."""
-    figures = {
-        name: read_figures(Response.of(solution, part.span), criteria, solution.error_estimate)
-        for name, solution in solutions.items()
-    }
+    figures, outcomes, required = {}, {}, criteria.requirements
+    for name, solution in solutions.items():
+        ports = {0, *(each.port for each in required)}
+        responses = {port: Response.of(solution, part.span, port) for port in ports}
+        figures[name] = read_figures(responses[0], criteria, solution.error_estimate)
+        outcomes[name] = [judge(responses[each.port], each) for each in required]
     warnings = [*solutions[by].warnings, *_weak_checks(solutions, by)]
     warnings += [*part_warnings(part, criteria), *_band_warnings(figures[by], criteria.threshold)]
-    found = None
-    if required := criteria.requirement:
-        found = verdict(figures[by], required)
-        warnings += _verdict_warnings(found, figures[by].response, required, criteria.remedy)
-    return Assessment(part, criteria, solutions, figures, found, tuple(warnings))
+    verdicts = {outcome.verdict for outcome in outcomes[by]}
+    found = next((each for each in (FAIL, TOO_CLOSE, PASS) if each in verdicts), None)
+    warnings += dict.fromkeys(_verdict_warnings(outcomes[by], figures[by].response, criteria))
+    return Assessment(part, criteria, solutions, figures, outcomes, found, tuple(warnings))
 
 
 def part_warnings(part: Part, criteria: Criteria) -> Iterator[str]:
     """All that can be said without solving it."""
     yield from (*criteria.warnings, *part.warnings)
-    lowest = (criteria.requirement.band if criteria.requirement else part.span)[
-        0
-    ] or part.frequencies[0]
+    lowest = (hull(criteria.requirements) or part.span)[0] or part.frequencies[0]
     for each in part.body.segments[1:-1]:
         depth = 2 * coax.wall_depth(np.array([lowest]), each.conductivity)[0].real
         if depth > _DEEPEST_SKIN * each.inner_radius:
@@ -110,18 +109,24 @@ def _band_warnings(figures: Figures, threshold: float) -> Iterator[str]:
 
 
 def _verdict_warnings(
-    found: str, response: Response, required: Requirement, remedy: str
+    outcomes: list[Outcome], reflection: Response, criteria: Criteria
 ) -> Iterator[str]:
-    _, pessimistic = response.extremes()
-    if found == FAIL:
-        held = pessimistic.read(required.limit).unbroken_edges
-        instead = f", or {required.return_loss:g} dB from {spell_band(held)}" if held else ""
-        level = abs(decibels(pessimistic.worst(required.band).size))
-        yield (
-            f"The requirement is not met. This part holds {level:.1f} dB over the"
-            f" passband{instead}. {remedy}"
-        ).strip()
-    elif found == TOO_CLOSE and response.within(required.band).errors.max() >= NO_BOUND:
-        yield "The error has no bound in the passband, so there is no pass."
-    elif found == TOO_CLOSE:
-        yield "The error estimate straddles the requirement. A smaller accuracy may decide it."
+    for outcome in outcomes:
+        required = outcome.requirement
+        name = "The requirement" + (f" of {required}" if len(outcomes) > 1 else "")
+        if outcome.verdict == FAIL:
+            held = reflection.extremes()[1].read(required.limit).unbroken_edges
+            instead = ""
+            if held and required.port == 0:
+                instead = f", or {required.level:.4g} dB from {spell_band(held)}"
+            yield (
+                f"{name} is not met. This part holds {outcome.assured:.{1 + required.is_least}f} dB"
+                f" over {'that band' if len(outcomes) > 1 else 'the passband'}{instead}."
+                f" {criteria.remedy}"
+            ).strip()
+        elif outcome.verdict == PASS:
+            continue
+        elif reflection.within(required.band).errors.max() >= NO_BOUND:
+            yield "The error has no bound in the passband, so there is no pass."
+        else:
+            yield (f"The error estimate straddles t{name[1:]}. A smaller accuracy may decide it.")

@@ -63,19 +63,21 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """|S11| and its error, between the samples too."""
+    """The size of S11 or S21, and its error, between the samples too."""
 
     frequencies: Reals
     size: Reals
     errors: Reals
 
     @classmethod
-    def of(cls, solution: Solution, span: Band) -> "Response":
+    def of(cls, solution: Solution, span: Band, port: int = 0) -> "Response":
         """The complex value is smooth where its size is not, so that is what is interpolated."""
         nodes = solution.frequencies if span[0] else np.append(0, solution.frequencies)
         places = np.arange(_SUBDIVISION * (len(nodes) - 1) + 1) / _SUBDIVISION
         fine = solution.at(np.interp(places, np.arange(len(nodes)), nodes))
-        return cls(fine.frequencies, np.minimum(np.abs(fine.s11), 1), fine.s11_errors)
+        return cls(
+            fine.frequencies, np.minimum(np.abs(fine.s[:, port, 0]), 1), fine.errors[:, port, 0]
+        )
 
     def covers(self, band: Band) -> bool:
         """To within rounding."""
@@ -91,14 +93,14 @@ class Response:
         return Response(at, *(np.interp(at, self.frequencies, y) for y in (self.size, self.errors)))
 
     def extremes(self) -> tuple["Response", "Response"]:
-        """The best and the worst that the error allows."""
-        best, worst = (
+        """The least and the most that the error allows."""
+        least, most = (
             Response(
                 self.frequencies, np.clip(self.size + sign * self.errors, 0, 1), 0 * self.errors
             )
             for sign in (-1, 1)
         )
-        return best, worst
+        return least, most
 
     def at(self, frequency: float) -> Ripple | None:
         """None beyond the data."""
@@ -129,7 +131,7 @@ class Response:
         )
         return Reading(tuple(stretches), tuple(ripples), (float(f[0]), float(f[-1])))
 
-    def worst(self, band: Band) -> Ripple:
-        """The largest |S11| in a band that it covers."""
+    def worst(self, band: Band, is_least: bool = False) -> Ripple:
+        """The largest size in a band that it covers, or the least."""
         part = self.within(band)
-        return part.sample(int(part.size.argmax()))
+        return part.sample(int(part.size.argmin() if is_least else part.size.argmax()))

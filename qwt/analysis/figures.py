@@ -10,13 +10,45 @@ PASS, FAIL, TOO_CLOSE = "pass", "fail", "too close to call"
 
 
 @dataclass(frozen=True)
+class Outcome:
+    """How one requirement fares."""
+
+    requirement: Requirement
+    worst: Ripple
+    assured: float  # dB of its quantity, with the error counted against the part
+    verdict: str
+
+    @property
+    def level(self) -> float:
+        """In dB of its quantity."""
+        return -float(decibels(self.worst.size))
+
+    @property
+    def margin(self) -> float:
+        """In dB; below 0 where the limit is missed."""
+        excess = self.level - self.requirement.level
+        return -excess if self.requirement.is_least else excess
+
+    def record(self) -> dict[str, Any]:
+        """As it stands in summary.json."""
+        required = self.requirement
+        return {
+            "quantity": required.quantity,
+            "band_hz": required.band,
+            "limit_db": required.level,
+            "worst_db": self.level,
+            "verdict": self.verdict,
+        }
+
+
+@dataclass(frozen=True)
 class Figures:
     response: Response
     reading: Reading
     error: float  # of S11 at the solver's frequencies
     bandwidth_error: float
     unbroken_error: float
-    passband_worst: Ripple | None
+    passband_worst: Ripple | None  # over all the bands with a return loss
 
     @property
     def bandwidth(self) -> float:
@@ -53,7 +85,9 @@ class Figures:
 
 
 def read_figures(response: Response, criteria: Criteria, error: float = 0.0) -> Figures:
-    level, required = amplitude(criteria.threshold), criteria.requirement
+    level = amplitude(criteria.threshold)
+    bands = [each.band for each in criteria.requirements if each.port == 0]
+    peaks = [response.worst(band) for band in bands] if all(map(response.covers, bands)) else []
     reading = response.read(level)
     extremes = [extreme.read(level) for extreme in response.extremes()]
     return Figures(
@@ -62,14 +96,18 @@ def read_figures(response: Response, criteria: Criteria, error: float = 0.0) -> 
         error,
         max(abs(width(other.edges) - width(reading.edges)) for other in extremes),
         max(abs(width(other.unbroken_edges) - width(reading.unbroken_edges)) for other in extremes),
-        response.worst(required.band) if required and response.covers(required.band) else None,
+        max(peaks, key=lambda peak: peak.size, default=None),
     )
 
 
-def verdict(figures: Figures, requirement: Requirement) -> str:
+def judge(response: Response, required: Requirement) -> Outcome:
     """Whether it is met, allowing for the error."""
-    best, worst = (extreme.worst(requirement.band).size for extreme in figures.response.extremes())
-    limit = requirement.limit * (1 + TOUCH)
-    if best > limit:
-        return FAIL
-    return PASS if worst <= limit else TOO_CLOSE
+    band, is_least = required.band, required.is_least
+    least, most = (extreme.worst(band, is_least).size for extreme in response.extremes())
+    if is_least:
+        hopeful, assured = required.limit / max(most, 1e-15), required.limit / max(least, 1e-15)
+    else:
+        hopeful, assured = least / required.limit, most / required.limit
+    verdict = FAIL if hopeful > 1 + TOUCH else PASS if assured <= 1 + TOUCH else TOO_CLOSE
+    level = abs(float(decibels(least if is_least else most)))
+    return Outcome(required, response.worst(band, is_least), level, verdict)

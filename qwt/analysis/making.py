@@ -7,7 +7,8 @@ import numpy as np
 
 from qwt.analysis import loss
 from qwt.analysis.assessment import Assessment
-from qwt.analysis.bandwidth import Response, amplitude
+from qwt.analysis.bandwidth import Response
+from qwt.analysis.criteria import Requirement
 from qwt.analysis.figures import Figures, read_figures
 from qwt.analysis.measured import Measurement, read_measurement
 from qwt.analysis.tolerance import Yield, estimate_yield
@@ -64,7 +65,7 @@ def assess_making(result: Assessment) -> Making:
         response = Response(file.frequencies, np.abs(file.s[:, 0, 0]), 0 * file.frequencies)
         making.measured.append((file, figures := read_figures(response, criteria)))
         making.warnings += [f"compare: {file.name}: {remark}" for remark in file.remarks]
-        if criteria.requirement and not figures.passband_worst:
+        if result.figures[JUDGE].passband_worst and not figures.passband_worst:
             making.warnings.append(
                 f"compare: {file.name} covers only {spell_band(figures.reading.span)} of the span,"
                 " so it has no figure for the whole passband."
@@ -79,9 +80,10 @@ def _ratings(result: Assessment) -> Ratings:
         # Its edges and layers are beyond ideal lines, so it has no peak power.
         found, power = fem.dissipation(body, both), None
     else:
-        judged = np.array([result.centre])
-        if required := result.criteria.requirement:
-            judged = np.linspace(max(required.band[0], grid[0]), required.band[1], 201)
+        bands = [
+            np.linspace(max(low, grid[0]), high, 201) for low, high in result.criteria.passbands
+        ]
+        judged = np.concatenate(bands or [np.array([result.centre])])
         weakest = loss.power_limit(body, judged)
         at, curve = int(weakest.watts.argmin()), loss.power_limit(body, grid).watts
         power = PeakPower(curve, float(weakest.watts[at]), float(judged[at]), weakest.segment[at])
@@ -91,12 +93,11 @@ def _ratings(result: Assessment) -> Ratings:
 
 
 def _machining(result: Assessment, tolerance: float, warnings: list[str]) -> Yield:
-    profile, grid = result.part.profile, result.part.frequencies
-    span = float(grid[0]), float(grid[-1])
-    if required := result.criteria.requirement:
-        return estimate_yield(profile, span, required.band, required.limit, tolerance)
-    warnings.append(
-        "tolerance gives a yield only against a requirement. Add a passband and a return_loss."
-    )
-    band = result.figures[JUDGE].reading.edges or span
-    return estimate_yield(profile, span, band, amplitude(result.criteria.threshold), tolerance)
+    criteria, grid = result.criteria, result.part.frequencies
+    span, required = (float(grid[0]), float(grid[-1])), criteria.requirements
+    if not required:
+        warnings.append(
+            "tolerance gives a yield only against a requirement. Add a passband and a return_loss."
+        )
+        required = (Requirement(result.figures[JUDGE].reading.edges or span, -criteria.threshold),)
+    return estimate_yield(result.part.profile, span, required, tolerance)

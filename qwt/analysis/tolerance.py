@@ -1,35 +1,29 @@
-"""Yield under machining tolerance: a seeded Monte Carlo on a model that mode matching checks."""
+"""Yield under machining tolerance: a seeded Monte Carlo on a model that full wave checks."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import betaincinv
 
-from qwt.arrays import Band, Complexes, Integers, Reals
+from qwt.analysis.criteria import Requirement
+from qwt.analysis.goal import Goal
+from qwt.arrays import Band, Complexes, Reals
 from qwt.errors import DesignError
 from qwt.geometry import coax
+from qwt.geometry.machining import COLUMNS, sizes_of
 from qwt.geometry.profile import Profile
 from qwt.network.cascade import cascade
-from qwt.solvers import modematch
+from qwt.solvers.quick import predict
 
 SAMPLES = 2000
 TARGET_YIELD = 0.95
 _SEED = 2015
 _CHECKED_SAMPLES = 12
 _DIRECT_SAMPLES = 300
-_MODEL_ERROR_SHARE = 0.03  # of the limit; a model that is further off gives way to mode matching
+_MODEL_ERROR_SHARE = 0.03  # of the limit; a model that is further off gives way to full wave
 _MOST_SLOPES = 40  # dimensions for which the steps' share of the slope is worth finding
 _BATCH = 100
-_COLUMNS = ("inner_radius", "outer_radius", "length")
-
-
-@dataclass(frozen=True)
-class Dimension:
-    """One machined size, which sets one column of some segments."""
-
-    name: str
-    column: int
-    rows: tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,138 +32,98 @@ class Yield:
     interval: tuple[float, float]  # 95%, Clopper and Pearson
     samples: int
     model_error: float | None  # largest miss of the model on checked samples; None if not used
-    band: Band
-    limit: float
     frequencies: Reals
     envelope: Reals  # |S11| over the samples: least, 5%, 95%, greatest
-    effects: list[tuple[str, float]]  # largest change of S11 for one tolerance, highest first
+    effects: list[tuple[str, float]]  # largest change for one tolerance, highest first
     tolerance_for_target: float | None  # None if even the nominal part fails
 
 
-def dimensions(profile: Profile) -> list[Dimension]:
-    """Each stepped radius and each length; a conductor of one radius is one dimension."""
-    rows = range(1, len(profile.segments) - 1)
-    found = []
-    for column, name in enumerate(_COLUMNS):
-        words = name.replace("_", " ")
-        if name != "length" and rows and np.ptp(profile.column(name)) == 0:
-            found.append(Dimension(f"{words} (whole part)", column, tuple(rows)))
-        else:
-            found += [Dimension(f"{words} of section {row}", column, (row,)) for row in rows]
-    return found
-
-
 class Perturbed:
-    """Parts made from one profile, with each dimension off by a given amount."""
+    """Parts made from one body, with each dimension off by a given amount.
 
-    def __init__(self, profile: Profile, frequencies: Reals) -> None:
-        self.profile, self.frequencies = profile, frequencies
-        self.dimensions = dimensions(profile)
-        self._nominal = np.stack([profile.column(name) for name in _COLUMNS])
-        self._permittivity = profile.column("permittivity")
+    All give S as [sample, frequency, to, from] for errors in metres as [sample, dimension].
+    """
+
+    def __init__(self, body: Profile, frequencies: Reals) -> None:
+        self.frequencies, self.sizes = frequencies, sizes_of(body)
+        self._nominal = np.array([[vars(each)[name] for each in body.segments] for name in COLUMNS])
+        self._index = np.sqrt([[each.permittivity] for each in body.segments])
 
     def draw(self, count: int, seed: int = _SEED) -> Reals:
-        """Errors in units of the tolerance, [sample, dimension]."""
-        return np.random.default_rng(seed).uniform(-1, 1, (count, len(self.dimensions)))
-
-    def _sizes(self, errors: Reals) -> Reals:
-        sizes = np.repeat(self._nominal[..., None], len(errors), axis=2)
-        for dimension, error in zip(self.dimensions, errors.T, strict=True):
-            sizes[dimension.column, list(dimension.rows)] += error
-        return sizes
-
-    def largest_tolerance(self) -> float:
-        """Beyond this, a gap could close or a dimension vanish."""
-        inner, outer, length = self._nominal
-        openings = np.minimum(outer[:-1], outer[1:]) - np.maximum(inner[:-1], inner[1:])
-        return 0.9 * float(min(openings.min() / 2, inner.min(), length[1:-1].min(initial=np.inf)))
+        """Errors in units of the tolerance."""
+        return np.random.default_rng(seed).uniform(-1, 1, (count, len(self.sizes.names)))
 
     def direct(self, errors: Reals) -> Complexes:
-        """S11 by mode matching, [sample, frequency]."""
-        parts = (
-            Profile(
-                tuple(
-                    replace(nominal, **dict(zip(_COLUMNS, sizes, strict=True)))
-                    for nominal, sizes in zip(self.profile.segments, table, strict=True)
-                )
-            )
-            for table in self._sizes(errors).T.tolist()
-        )
-        return np.array([modematch.predict(part, self.frequencies)[:, 0, 0] for part in parts])
+        """In full wave."""
+        return np.array([predict([self.sizes.build(each)], self.frequencies)[0] for each in errors])
 
-    def _ideal(self, errors: Reals, at: Integers | slice) -> Complexes:
-        inner, outer, length = self._sizes(errors)
-        index = np.sqrt(self._permittivity)[:, None]
-        impedances = coax.ETA0 / (2 * np.pi) / index * np.log(outer / inner)
+    def _ideal(self, errors: Reals) -> Complexes:
+        inner, outer, length = self._nominal[..., None] + np.einsum(
+            "sd,dcr->crs", errors, self.sizes.moves
+        )
+        impedances = coax.ETA0 / (2 * np.pi) / self._index * np.log(outer / inner)
+        delays = (coax.wavenumber(1) * self._index * length)[1:-1, :, None]
         # Single precision is ample here, and its sines are several times faster.
-        phases = (coax.wavenumber(1) * index * length)[1:-1, :, None].astype(
-            np.float32
-        ) * self.frequencies[at].astype(np.float32)
-        return cascade(impedances[..., None].astype(np.float32), phases)[..., 0, 0]
+        phases = delays.astype(np.float32) * self.frequencies.astype(np.float32)
+        return cascade(impedances[..., None].astype(np.float32), phases)
 
     def fit(self, tolerance: float) -> None:
-        """Find what the steps add to the ideal lines: at the nominal part, and its slopes."""
-        count = len(self.dimensions)
+        """Find what full wave adds to lossless ideal lines: at the nominal part, and its slopes."""
+        count = len(self.sizes.names)
         moves = tolerance / 2 * np.eye(count)[: count if count <= _MOST_SLOPES else 0]
         errors = np.concatenate([np.zeros((1, count)), moves, -moves])
-        added = self.direct(errors) - self._ideal(errors, slice(None))
-        self._offset = added[0]
-        self._slopes = np.zeros((count, len(self.frequencies)), dtype=complex)
-        self._slopes[: len(moves)] = (
-            added[1 : len(moves) + 1] - added[len(moves) + 1 :]
-        ) / tolerance
+        added = predict(
+            [self.sizes.build(each) for each in errors], self.frequencies
+        ) - self._ideal(errors)
+        self._offset, (raised, lowered) = added[0], np.split(added[1:], 2)
+        self._slopes = np.zeros((count, *added[0].shape), dtype=np.complex64)
+        self._slopes[: len(moves)] = (raised - lowered) / tolerance
 
-    def model(self, errors: Reals, at: Integers | slice = slice(None)) -> Complexes:
-        """S11 by exact ideal lines plus the fitted share of the steps, [sample, frequency]."""
+    def model(self, errors: Reals) -> Complexes:
+        """By exact ideal lines plus that fitted share."""
         batches = np.array_split(errors, 1 + len(errors) // _BATCH)
-        ideal = np.concatenate([self._ideal(batch, at) for batch in batches])
-        return ideal + self._offset[at] + errors @ self._slopes[:, at]
+        ideal = np.concatenate([self._ideal(batch) for batch in batches])
+        return (
+            ideal
+            + self._offset.astype(np.complex64)
+            + np.tensordot(errors.astype(np.float32), self._slopes, 1)
+        )
 
 
 def estimate_yield(
-    profile: Profile, span: Band, band: Band, limit: float, tolerance: float
+    body: Profile, span: Band, requirements: Sequence[Requirement], tolerance: float
 ) -> Yield:
-    """The share of parts whose |S11| stays within `limit` over `band`."""
-    points = 25 + int(20 * profile.delay * (span[1] - span[0]))
-    judged = np.linspace(max(band[0], span[0]), band[1], 2 * points)
-    shown = np.linspace(*span, points)
-    frequencies = np.unique(
-        np.concatenate([judged, shown[(shown < judged[0] * 0.999) | (shown > judged[-1] * 1.001)]])
-    )
-    inside = np.flatnonzero((frequencies >= judged[0]) & (frequencies <= judged[-1]))
-    perturbed = Perturbed(profile, frequencies)
-    if tolerance > perturbed.largest_tolerance():
+    """The share of parts that meet all the requirements."""
+    ripples = 1 + 2 * body.delay * (span[1] - span[0])
+    goal = Goal(requirements, ripples, shown=span)
+    perturbed = Perturbed(body, goal.frequencies)
+    if tolerance > (largest := perturbed.sizes.largest_error):
         raise DesignError(
             f"tolerance is {tolerance * 1e3:g} mm, enough to close a gap or remove a section, so no"
-            f" yield is given. Keep it below {perturbed.largest_tolerance() * 1e3:.3g} mm."
+            f" yield is given. Keep it below {largest * 1e3:.3g} mm."
         )
-    perturbed.fit(max(tolerance, 1e-3 * perturbed.largest_tolerance()))
+    perturbed.fit(max(tolerance, 1e-3 * largest))
 
     draws = perturbed.draw(SAMPLES)
-    responses = perturbed.model(tolerance * draws)
+    s = perturbed.model(tolerance * draws)
     checked = perturbed.direct(tolerance * draws[:_CHECKED_SAMPLES])
-    miss = float(np.abs(checked - responses[:_CHECKED_SAMPLES])[:, inside].max())
-    trusted = miss <= _MODEL_ERROR_SHARE * limit
-    sizes = np.abs(responses if trusted else perturbed.direct(tolerance * draws[:_DIRECT_SAMPLES]))
-    passed = int((sizes[:, inside].max(axis=1) <= limit).sum())
+    miss = float(np.abs(goal.residuals(checked) - goal.residuals(s[:_CHECKED_SAMPLES])).max())
+    if not (trusted := miss <= _MODEL_ERROR_SHARE * goal.limit):
+        s = perturbed.direct(tolerance * draws[:_DIRECT_SAMPLES])
+    passed = int((np.abs(goal.residuals(s)).max(axis=1) <= goal.limit).sum())
 
-    singles = perturbed.model(tolerance * np.eye(draws.shape[1] + 1, draws.shape[1], -1), inside)
-    effects = zip(
-        (each.name for each in perturbed.dimensions),
-        np.abs(singles[1:] - singles[0]).max(axis=1).tolist(),
-        strict=True,
-    )
+    count = draws.shape[1]
+    singles = goal.residuals(perturbed.model(tolerance * np.eye(count + 1, count, -1)))
+    changes = np.abs(singles[1:] - singles[0]).max(axis=1).tolist()
     return Yield(
-        passed / len(sizes),
-        confidence_interval(passed, len(sizes)),
-        len(sizes),
+        passed / len(s),
+        confidence_interval(passed, len(s)),
+        len(s),
         miss if trusted else None,
-        band,
-        limit,
-        frequencies,
-        np.quantile(sizes, [0, 0.05, 0.95, 1], axis=0),
-        sorted(effects, key=lambda effect: -effect[1]),
-        _tolerance_for_target(perturbed, draws, inside, limit),
+        goal.frequencies,
+        np.quantile(np.abs(s[..., 0, 0]), [0, 0.05, 0.95, 1], axis=0),
+        sorted(zip(perturbed.sizes.names, changes, strict=True), key=lambda effect: -effect[1]),
+        _tolerance_for_target(perturbed, draws, goal),
     )
 
 
@@ -179,20 +133,16 @@ def confidence_interval(passed: int, count: int) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def _tolerance_for_target(
-    perturbed: Perturbed, draws: Reals, inside: Integers, limit: float
-) -> float | None:
+def _tolerance_for_target(perturbed: Perturbed, draws: Reals, goal: Goal) -> float | None:
     from scipy.optimize import brentq
 
     def excess(tolerance: float) -> float:
-        worst = np.abs(perturbed.model(tolerance * draws, inside)).max(axis=1)
-        return float(np.quantile(worst, TARGET_YIELD)) - limit
+        errors = tolerance * draws[: None if tolerance else 1]
+        worst = np.abs(goal.residuals(perturbed.model(errors))).max(axis=1)
+        return float(np.quantile(worst, TARGET_YIELD)) - goal.limit
 
-    if np.abs(perturbed.model(0 * draws[:1], inside)).max() >= limit:
+    if excess(0) >= 0:
         return None
-    largest = perturbed.largest_tolerance()
-    return (
-        largest
-        if excess(largest) <= 0
-        else float(brentq(excess, 0, largest, rtol=5e-3, xtol=1e-12))
-    )
+    if excess(largest := perturbed.sizes.largest_error) <= 0:
+        return largest
+    return float(brentq(excess, 0, largest, rtol=5e-3, xtol=1e-12))

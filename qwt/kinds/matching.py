@@ -63,8 +63,8 @@ def bare_step(design: Match) -> float:
 
 
 def needless(design: Match) -> tuple[str, ...]:
-    if design.return_loss and bare_step(design) <= design._reflection_limit:
-        return (f"The bare step already meets the return_loss of {design.return_loss:g} dB.",)
+    if design._return_loss and bare_step(design) <= design._reflection_limit:
+        return (f"The bare step already meets the return_loss of {design._return_loss:.4g} dB.",)
     return ()
 
 

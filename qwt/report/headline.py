@@ -4,7 +4,7 @@ from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import Ripple, amplitude
 from qwt.analysis.figures import FAIL, PASS
 from qwt.report.numbers import Scale, level, ripple_db
-from qwt.units import spell_band, spell_frequency
+from qwt.units import spell_frequency
 
 
 def answer(result: Assessment, scale: Scale) -> str:
@@ -27,20 +27,27 @@ def _at(ripple: Ripple) -> str:
 
 
 def _requirement(result: Assessment) -> str:
-    required, figures = result.criteria.requirement, result.figures["openems"]
-    if not (required and figures.passband_worst):
+    outcomes = result.outcomes["openems"]
+    if not outcomes:
         return ""
-    does = {PASS: "meets", FAIL: "misses"}.get(result.verdict or "", "is too close to call against")
-    return (
-        f"The real part {does} {required.return_loss:g} dB of return loss from"
-        f" {spell_band(required.band)}: its worst S11 there is {_at(figures.passband_worst)}."
+    closest = min(
+        (each for each in outcomes if each.verdict == result.verdict), key=lambda each: each.margin
     )
+    required = closest.requirement
+    does = {PASS: "meets", FAIL: "misses"}.get(closest.verdict, "is too close to call against")
+    worst = f"its worst S{required.port + 1}1 there is {_at(closest.worst)}."
+    if len(outcomes) == 1:
+        return f"The real part {does} {required}: {worst}"
+    if closest.verdict == PASS:
+        return f"The real part meets all {len(outcomes)} limits, most narrowly {required}: {worst}"
+    met = sum(each.verdict == PASS for each in outcomes)
+    return f"The real part meets {met} of {len(outcomes)} limits. It {does} {required}: {worst}"
 
 
 def _bandwidth(result: Assessment, scale: Scale) -> str:
     criteria, figures = result.criteria, result.figures["openems"]
     subject, threshold = (
-        "It" if criteria.requirement else "The real part",
+        "It" if criteria.requirements else "The real part",
         level(criteria.threshold),
     )
     reading = figures.reading

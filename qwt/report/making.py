@@ -17,8 +17,8 @@ from qwt.report.blocks import Element, Picture, Plot, Section, Table, Text
 from qwt.report.dimensions import dimension_table
 from qwt.report.numbers import Scale, ripple_db, signed, small, watts
 from qwt.report.plots import PENS, Pen
-from qwt.report.response import reflection_range
-from qwt.units import spell_band, spell_frequency
+from qwt.report.response import reflection_range, requirement_marks
+from qwt.units import spell_frequency
 
 _RANKED = 12
 
@@ -104,11 +104,11 @@ def tuning_section(result: Assessment, before: Profile) -> Section:
 def yield_section(result: Assessment, made: Yield, scale: Scale) -> Section:
     criteria = result.criteria
     within = f"With every dimension within ±{(criteria.tolerance or 0) * 1e3:g} mm"
-    if not criteria.requirement:
+    if not criteria.requirements:
         text = f"{within}, S11 spreads as shown. A yield needs a passband and a return_loss. "
     else:
         text = (
-            f"{within}, {made.share:.1%} of parts meet the requirement (95% confidence:"
+            f"{within}, {made.share:.1%} of parts pass (95% confidence:"
             f" {made.interval[0]:.1%} to {made.interval[1]:.1%}). "
         )
         if made.tolerance_for_target is None:
@@ -135,22 +135,15 @@ def yield_section(result: Assessment, made: Yield, scale: Scale) -> Section:
         plots.ribbon(x, envelope[1], envelope[2], "5% to 95%", colour, 0.3),
         plots.level_curve(scale, nominal.frequencies, nominal.s11, Pen("Nominal", colour)),
     ]
-    limit_db = float(decibels(made.limit))
-    mark = plots.level_line(
-        limit_db,
-        "Requirement" if criteria.requirement else "Threshold",
-        (made.band[0] / scale.size, made.band[1] / scale.size),
-    )
+    marks = requirement_marks(criteria, scale, port=0)
+    marks = marks or [plots.level_line(criteria.threshold, "Threshold")]
     shape = plots.layout(
         plots.frequency_axis(scale, made.frequencies),
-        plots.axis("|S11| (dB)", **reflection_range(limit_db)),
-        shapes=[mark],
+        plots.axis("|S11| (dB)", **reflection_range(min(mark["y0"] for mark in marks))),
+        shapes=marks,
     )
     ranking = Table(
-        [
-            "Dimension, by effect",
-            f"Largest change of S11 from {spell_band(made.band)}, at its tolerance",
-        ],
+        ["Dimension, by effect", "Largest change of S where it is judged, at its tolerance"],
         [[name.capitalize(), f"{effect:.5f}"] for name, effect in made.effects[:_RANKED]],
     )
     return Section(

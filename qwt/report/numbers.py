@@ -46,6 +46,11 @@ def ripple_db(ripple: Ripple | None) -> str:
     return with_error(float(decibels(ripple.size)), ripple.error_db, 2)
 
 
+def loss_db(ripple: Ripple) -> str:
+    """As `ripple_db`, but as a loss above 0 dB."""
+    return ripple_db(ripple).replace("−", "").replace("below", "above")
+
+
 def watts(power: float) -> str:
     name, size = next(((n, s) for n, s in (("MW", 1e6), ("kW", 1e3)) if power >= s), ("W", 1))
     return f"{float(f'{power / size:.3g}'):g} {name}"

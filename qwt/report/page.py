@@ -16,7 +16,7 @@ from qwt.report.drawing import drawing_dxf, drawing_svg
 from qwt.report.headline import answer
 from qwt.report.numbers import Scale
 from qwt.report.render import render
-from qwt.report.response import parameters_section, reflection_section
+from qwt.report.response import parameters_section, reflection_section, requirements_section
 from qwt.report.solids import step_text
 from qwt.report.summary import FORMAT, summarise
 from qwt.report.trust import convergence_section
@@ -68,7 +68,10 @@ def report_files(
         "summary.json": json.dumps(summary, indent=1, allow_nan=False),
     }
 
-    sections = [reflection_section(result, making, scale, own.curves), *own.sections]
+    sections = [reflection_section(result, making, scale, own.curves)]
+    if result.verdict:
+        sections.append(requirements_section(result, making, scale))
+    sections += own.sections
     if part.untuned:
         sections.append(made.tuning_section(result, part.untuned.profile))
     field = field_blocks(outline, real.evidence.fields["section"], real.cuts)

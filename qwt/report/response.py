@@ -6,6 +6,7 @@ import numpy as np
 
 from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import decibels
+from qwt.analysis.criteria import Criteria
 from qwt.analysis.figures import Figures
 from qwt.analysis.making import Making
 from qwt.arrays import Complexes, Reals
@@ -13,7 +14,7 @@ from qwt.network.solution import largest
 from qwt.report import plots
 from qwt.report.blocks import Curve, Element, Plot, Section, Table, Text
 from qwt.report.headline import centre_shift
-from qwt.report.numbers import NOTHING, Scale, level, ripple_db, small
+from qwt.report.numbers import NOTHING, Scale, level, loss_db, ripple_db, small
 from qwt.report.plots import PENS, Json, Pen
 from qwt.solvers import SOLVERS
 
@@ -28,6 +29,51 @@ def reflection_section(
     return Section(
         "Reflection", [plot, _figures_table(result, making, scale), _explanation(result, scale)]
     )
+
+
+def requirements_section(result: Assessment, making: Making, scale: Scale) -> Section:
+    """A verdict for each limit, and the transmission where that has any."""
+    rows = []
+    for outcome in result.outcomes["openems"]:
+        required, worst = outcome.requirement, outcome.worst
+        vswr = _vswr(np.array([required.limit, worst.size]))
+        rows.append(
+            {
+                "Quantity": required.quantity.replace("_", " ").capitalize(),
+                f"Band ({scale.name})": " to ".join(f"{f / scale.size:.6g}" for f in required.band),
+                "Limit (dB)": f"{'≤' if required.is_least else '≥'} {required.level:.4g}",
+                "Worst (dB)": loss_db(worst),
+                f"At ({scale.name})": f"{worst.frequency / scale.size:.4g}",
+                "VSWR, limit and worst": NOTHING
+                if required.port
+                else "{:.3f}, {:.3f}".format(*vswr),
+                "Verdict": outcome.verdict,
+            }
+        )
+    blocks: list[Element] = [Table.of(rows)]
+    if marks := requirement_marks(result.criteria, scale, port=1):
+        traces = [
+            plots.level_curve(scale, f, s[:, 1, 0], pen) for pen, f, s in _curves(result, making, 2)
+        ]
+        lowest = min(mark["y0"] for mark in marks)
+        shape = plots.layout(
+            plots.frequency_axis(scale, result.part.frequencies),
+            plots.axis("|S21| (dB)", range=[2 * lowest, -0.05 * lowest], hoverformat=".3f"),
+            shapes=marks,
+        )
+        blocks.append(Plot("S21 against frequency, for every solver", traces, shape))
+    return Section("Requirements, by openEMS", blocks)
+
+
+def requirement_marks(criteria: Criteria, scale: Scale, port: int) -> list[Json]:
+    own = (each for each in criteria.requirements if each.port == port)
+    return [
+        plots.level_line(
+            -each.level, "Requirement", (each.band[0] / scale.size, each.band[1] / scale.size)
+        )
+        | {"showlegend": number == 0}
+        for number, each in enumerate(own)
+    ]
 
 
 def reflection_range(lowest_db: float) -> Json:
@@ -58,11 +104,9 @@ def _s11_plot(result: Assessment, making: Making, scale: Scale, extra: list[Curv
     curves += [(pen, f, np.abs(s[:, 0, 0])) for pen, f, s in _curves(result, making)]
     traces = [plots.ribbon(x, low, high, "openEMS error band", PENS["openems"].colour, 0.2)]
     traces += [plots.level_curve(scale, f, values, pen) for pen, f, values in curves]
-    marks, lowest = [plots.level_line(threshold, f"Threshold, {level(threshold)}")], threshold
-    if required := result.criteria.requirement:
-        low_edge, high_edge = (edge / scale.size for edge in required.band)
-        marks.append(plots.level_line(-required.return_loss, "Requirement", (low_edge, high_edge)))
-        lowest = min(threshold, -required.return_loss)
+    marks = [plots.level_line(threshold, f"Threshold, {level(threshold)}")]
+    marks += requirement_marks(result.criteria, scale, port=0)
+    lowest = min(mark["y0"] for mark in marks)
     for name in (result.ideal, "openems"):
         reading = result.figures[name].reading
         edges = set(reading.edges or ()) - set(reading.span)
@@ -90,7 +134,7 @@ def _figures_table(result: Assessment, making: Making, scale: Scale) -> Table:
             "Worst ripple (dB)": ripple_db(figures.reading.worst_ripple),
             **(
                 {"Worst in passband (dB)": ripple_db(figures.passband_worst)}
-                if result.verdict
+                if result.figures["openems"].passband_worst
                 else {}
             ),
             "Error of S11": error,
@@ -161,7 +205,7 @@ def parameters_section(result: Assessment, making: Making, scale: Scale) -> Sect
     return Section("Transmission, S22, VSWR and Smith chart", blocks)
 
 
-def _vswr(s11: Complexes) -> Reals:
+def _vswr(s11: Complexes | Reals) -> Reals:
     size = np.minimum(np.abs(s11), 1 - 1e-9)
     return (1 + size) / (1 - size)
 

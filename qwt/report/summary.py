@@ -72,6 +72,8 @@ def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]
         records[name]["bandwidth_by_level_hz"] = widths
     summary: dict[str, Any] = {
         "verdict": result.verdict,
+        "requirements": [outcome.record() for outcome in result.outcomes[JUDGE]],
+        "margin_db": min((outcome.margin for outcome in result.outcomes[JUDGE]), default=None),
         "threshold_db": result.criteria.threshold,
         "length_m": result.part.body.length,
         "solvers": {name: records[name] for name in SOLVERS if name in records},
@@ -87,7 +89,7 @@ def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]
     if ratings := making.ratings:
         summary["insertion_loss_db"] = ratings.at_centre["Total"]
         summary |= {"peak_power_w": ratings.power.watts} if ratings.power else {}
-    if (made := making.machining) and result.criteria.requirement:
+    if (made := making.machining) and result.criteria.requirements:
         summary |= {
             "yield": made.share,
             "yield_interval": made.interval,

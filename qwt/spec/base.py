@@ -8,7 +8,9 @@ from typing import Any, ClassVar, Self
 
 from pydantic import Field
 
-from qwt.analysis.criteria import Criteria, Requirement
+from qwt import arrays
+from qwt.analysis.criteria import Criteria, Requirement, hull
+from qwt.analysis.goal import tightest, with_room
 from qwt.solvers.effort import Effort
 from qwt.spec.fields import (
     Accuracy,
@@ -19,11 +21,11 @@ from qwt.spec.fields import (
     Switch,
     Threshold,
 )
-from qwt.spec.group import Conflict, Conflicts, Given, Keys
-from qwt.tuning.minimax import tuning_goal
+from qwt.spec.group import Conflict, Conflicts, Given
+from qwt.spec.requirements import Level, Limits
 
 
-class Design(Keys):
+class Design(Level):
     """One validated design. Its attributes are the design file's keys, in SI units."""
 
     # Keys that only say how to judge and report a part, and never change what is simulated.
@@ -37,6 +39,9 @@ class Design(Keys):
     passband: Band | None = Field(None, description="The band over which the verdict is judged.")
     return_loss: ReturnLoss | None = Field(
         None, description="Required over `passband`; also the Chebyshev or Klopfenstein ripple."
+    )
+    requirements: tuple[Limits, ...] = Field(
+        (), description="Bands, each with its limits. `passband` is short for one."
     )
     accuracy: Accuracy = Field(5e-4, description="Largest error allowed in openEMS's complex S11.")
     cost_limit: CostLimit = Field(
@@ -54,20 +59,50 @@ class Design(Keys):
             yield Conflict(
                 "passband", 'passband needs a level to be judged by. Add "return_loss: 30 dB".'
             )
-        span, band = given["span"], given["passband"]
-        if span and band and not (span[0] <= band[0] and band[1] <= span[1]):
-            yield Conflict(
-                "passband", "passband reaches outside span. Widen span, or leave it out."
-            )
+        bands = {"passband": given["passband"]}
+        for number, row in enumerate(given["requirements"] or ()):
+            bands[f"requirements.{number}"] = row and row.band
+        for path, band in bands.items():
+            if band and (span := given["span"]) and not span[0] <= band[0] <= band[1] <= span[1]:
+                name = "passband" if path == "passband" else "this band of requirements"
+                yield Conflict(path, f"{name} reaches outside span. Widen span, or leave it out.")
+
+    @property
+    def _required(self) -> tuple[Requirement, ...]:
+        band, level = self.passband, self.return_loss
+        short = [Requirement(band, level)] if band and level else []
+        return *short, *(each for row in self.requirements for each in row._each())
+
+    @property
+    def _return_loss(self) -> float | None:
+        """The one level that a textbook synthesis aims at."""
+        return (
+            self.return_loss
+            or max((row.return_loss or 0 for row in self.requirements), default=0)
+            or None
+        )
+
+    @property
+    def _passband(self) -> arrays.Band | None:
+        """The one band that a textbook synthesis aims at: round those with the strictest level."""
+        own = [each for each in self._required if each.port == 0]
+        strictest = max((each.level for each in own), default=0)
+        return self.passband or hull([each for each in own if each.level == strictest])
+
+    @property
+    def _judged_band(self) -> arrays.Band | None:
+        return hull(self._required)
 
     @property
     def _reflection_limit(self) -> float:
-        """The largest |S11| that `return_loss` allows; 1 without it."""
-        return float(10 ** (-(self.return_loss or 0) / 20))
+        """The largest |S11| that the return loss allows; 1 without one."""
+        return float(10 ** (-(self._return_loss or 0) / 20))
 
     @property
-    def _tuning_goal(self) -> float:
-        return tuning_goal(self._reflection_limit, self.accuracy)
+    def _aim(self) -> float:
+        """The largest residual that tuning may leave."""
+        limit = tightest(self._required) if self._required else self._reflection_limit
+        return with_room(limit, self.accuracy)
 
     def _with(self, **values: object) -> Self:
         return self.model_copy(update=values)
@@ -80,10 +115,8 @@ class Design(Keys):
         return Effort(self.accuracy, self.cost_limit, self.cut)
 
     def _criteria(self) -> Criteria:
-        band, level = self.passband, self.return_loss
-        required = Requirement(band, level) if band and level else None
         is_rated = "metal" in type(self).model_fields
-        return Criteria(self.threshold, required, is_rated, compare=self.compare)
+        return Criteria(self.threshold, self._required, is_rated, compare=self.compare)
 
     def _draft(self) -> Self | None:
         """A design of about the same cost that is quick to synthesise, if there is one."""
@@ -97,8 +130,9 @@ class Design(Keys):
         """The reporting keys, with those of the requirement that do not shape the part."""
         if shapes_part:
             return self._REPORTING
-        unused = {"passband"} if self.span else set()
-        return self._REPORTING | unused | (set() if sets_ripple else {"return_loss"})
+        bands = {"passband"} if sets_ripple else {"passband", "requirements"}
+        levels = set() if sets_ripple else {"return_loss", "vswr"}
+        return self._REPORTING | levels | (bands if self.span else set())
 
 
 def located(name: str, folder: Path) -> Path:

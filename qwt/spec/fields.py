@@ -108,16 +108,21 @@ def count(least: int, most: int) -> Typed:
     return Typed(read, int, {"type": "integer", "minimum": least, "maximum": most, "title": title})
 
 
-def _level(sign: int) -> Typed:
-    """People write a reflection's level with either sign."""
+def _level(sign: int, least: float = 0.1) -> Typed:
+    """People write a level with either sign."""
 
     def read(value: object) -> float:
         size = abs(units.LEVEL.parse(value))
-        if not 0.1 <= size <= 120:
-            raise ValueError(f"is {value}, out of range. Give a level from 0.1 dB to 120 dB.")
+        if not least <= size <= 120:
+            raise ValueError(f"is {value}, out of range. Give a level from {least} dB to 120 dB.")
         return sign * size
 
     return Typed(read, units.LEVEL.spell, {"type": ["string", "number"], "title": "level in dB"})
+
+
+def _read_vswr(value: object) -> float:
+    ratio = re.fullmatch(r"(.*?) ?: ?1", value) if isinstance(value, str) else None
+    return _bounded(units.NUMBER, "1.00001", "100")(ratio[1] if ratio else value)
 
 
 _band_edge = _bounded(units.FREQUENCY, "0 Hz", "10 THz")
@@ -159,6 +164,10 @@ CostLimit = Annotated[float, quantity(units.DURATION, "0.01 s", "10000 h")]
 Permittivity = Annotated[float, quantity(units.NUMBER, "1", "1000")]
 Sections = Annotated[int, count(1, limits.SECTIONS)]
 ReturnLoss = Annotated[float, _level(+1)]
+InsertionLoss = Annotated[float, _level(+1, least=0.001)]
+Vswr = Annotated[
+    float, Typed(_read_vswr, float, {"type": ["string", "number"], "title": "1.00001 to 100"})
+]
 Threshold = Annotated[float, _level(-1)]
 Response = Annotated[str, choice("binomial", "chebyshev")]
 Switch = Annotated[

@@ -58,7 +58,9 @@ class Filling(Keys):
             implied = DIELECTRICS[name]._asdict()
         elif given["velocity_factor"]:
             implied = {"permittivity": given["velocity_factor"] ** -2}
-        return {key: value for key, value in implied.items() if key not in given}
+        return super()._implied(given) | {
+            key: value for key, value in implied.items() if key not in given
+        }
 
     @classmethod
     def _conflicts(cls, given: Given) -> Conflicts:

@@ -71,15 +71,14 @@ def _group(
             nodes[key] = child
             values[key] = _value(model, key, written, child, problems)
 
-    written_keys = frozenset(nodes)
-    values |= model._implied(Given(written_keys, _defaults(model) | values))
+    values |= model._implied(Given(frozenset(values), _defaults(model) | values))
     for key, field in fields.items():
         if field.is_required() and key not in values:
             where = f" from {inside}" if inside else ""
             problems.append(
                 Problem(node.line, f"{key} is missing{where}. Add it: {_lower(field.description)}")
             )
-    for path, message in model._conflicts(Given(written_keys, _defaults(model) | values)):
+    for path, message in model._conflicts(Given(frozenset(values), _defaults(model) | values)):
         problems.append(Problem(_line(nodes, path) or node.line, message))
     return model.model_construct(**values) if len(problems) == known else None
 

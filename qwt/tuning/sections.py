@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from qwt.analysis.goal import Goal
 from qwt.arrays import Complexes, Reals
 from qwt.geometry.profile import Profile
-from qwt.network.cascade import cascade, terminate
-from qwt.solvers import modematch
-from qwt.tuning.minimax import optimise, tune
+from qwt.network.cascade import cascade, join
+from qwt.solvers.quick import predict
+from qwt.tuning.descent import optimise, tune
+from qwt.tuning.problem import Problem
 
 _SHORTEST_LEAD = 1e-6  # metres
 
@@ -21,21 +23,16 @@ class Freedom:
     keep_bore: bool  # or else the inner conductor
     impedance: float = 0.5  # in ln Z
     length: float = 0.35  # in ln of the length
-    leads: Sequence[
-        float
-    ] = ()  # of port 2's line in wavelengths: those to start from, then the most
+    # Of port 2's line, in wavelengths: those to start from, and then the most.
+    leads: Sequence[float] = ()
 
 
-def ideal_reflection(
-    ports: tuple[float, float],
-    impedances: Reals,
-    delays: Reals,
-    frequencies: Reals,
-    load: Complexes | float = 0.0,
+def ideal_lines(
+    ports: tuple[float, float], impedances: Reals, delays: Reals, frequencies: Reals
 ) -> Complexes:
-    """S11 of many parts at once: one row of sections in, one row of frequencies out."""
+    """S of many parts at once, from one row of sections for each."""
     lines = np.pad(impedances.T, ((1, 1), (0, 0)), constant_values=(ports, (0, 0)))
-    return terminate(cascade(lines[..., None], 2 * np.pi * delays.T[..., None] * frequencies), load)
+    return cascade(lines[..., None], 2 * np.pi * delays.T[..., None] * frequencies)
 
 
 def with_lead(profile: Profile, length: float) -> Profile:
@@ -46,27 +43,27 @@ def with_lead(profile: Profile, length: float) -> Profile:
 
 
 def tune_sections(
-    untuned: Profile,
-    freedom: Freedom,
-    frequencies: Reals,
-    goal: float,
-    load: Complexes | float = 0.0,
+    untuned: Profile, freedom: Freedom, goal: Goal, aim: float, beyond: Complexes | None = None
 ) -> tuple[float, Profile]:
-    """The largest |S11| with `load` as the reflection at port 2, and the part that has it.
+    """The largest residual, and the part that has it. `beyond` is the S of what follows port 2.
 
     The changes are ln Z and ln length of each section, and then any lead in wavelengths.
     """
-    count, port = len(untuned.body), untuned.ports[1]
+    count, port, frequencies = len(untuned.body), untuned.ports[1], goal.frequencies
     impedances, delays = untuned.column("impedance")[1:-1], untuned.column("delay")[1:-1]
     period = 2 / (frequencies[0] + frequencies[-1])
 
+    def residuals(s: Complexes) -> Complexes:
+        return goal.residuals(s if beyond is None else join(s, beyond))
+
     def model(changes: Reals) -> Complexes:
         lines, stretches = np.split(np.exp(changes[:, : 2 * count]), 2, axis=1)
-        lead = period * changes[:, 2 * count :].sum(axis=1, keepdims=True)
-        beyond = load * np.exp(-4j * np.pi * lead * frequencies)
-        return ideal_reflection(
-            untuned.port_impedances, impedances * lines, delays * stretches, frequencies, beyond
+        leads = period * changes[:, 2 * count :]
+        rows = (
+            np.hstack([impedances * lines, np.full_like(leads, port.impedance)]),
+            np.hstack([delays * stretches, leads]),
         )
+        return residuals(ideal_lines(untuned.port_impedances, *rows, frequencies))
 
     def build(changes: Reals) -> Profile:
         body = (
@@ -79,15 +76,15 @@ def tune_sections(
         return with_lead(Profile.between(untuned.ports[0], body, port), lead)
 
     def response(changes: Reals) -> Complexes:
-        return terminate(modematch.predict(build(changes), frequencies), load)
+        return residuals(predict([build(row) for row in changes], frequencies))
 
     high = np.repeat([freedom.impedance, freedom.length], count)
-    bounds, start = (-high, high), None
+    problem, start = Problem(-high, high, response, model, aim), None
     if freedom.leads:
         *leads, longest = freedom.leads
-        bounds = np.append(-high, 0), np.append(high, longest)
-        # A load's own reflection makes many local optima along the lead, so try several.
-        found = (optimise(model, np.append(0 * high, lead), bounds, goal) for lead in leads)
+        problem = replace(problem, low=np.append(-high, 0), high=np.append(high, longest))
+        # What lies beyond makes many local optima along the lead, so try several.
+        found = (optimise(problem, model, np.append(0 * high, lead)) for lead in leads)
         start = min(found, key=lambda changes: np.abs(model(changes[None])).max())
-    tuned = tune(model, response, bounds, goal, start=start)
+    tuned = tune(problem, start)
     return tuned.worst, build(tuned.changes)

@@ -6,8 +6,10 @@ import skrf
 from support import FIVE_TO_FIFTY, part_of, shipped_part, stepped
 
 from qwt.analysis import loss, tolerance
+from qwt.analysis.criteria import Requirement
 from qwt.errors import DesignError
 from qwt.geometry import coax
+from qwt.geometry.machining import sizes_of
 
 F = np.linspace(5e9, 14e9, 19)
 
@@ -62,13 +64,13 @@ def test_the_standing_wave_decides_the_weakest_place():
 
 
 def test_the_fixed_conductor_is_one_dimension_and_the_ports_stay_nominal():
-    found = tolerance.dimensions(stepped(5, 10, 25, 50))
-    assert [(each.column, each.rows) for each in found] == [
-        (0, (1,)),
-        (0, (2,)),
-        (1, (1, 2)),
-        (2, (1,)),
-        (2, (2,)),
+    moves = sizes_of(stepped(5, 10, 25, 50)).moves
+    assert [np.argwhere(each).tolist() for each in moves] == [
+        [[0, 1]],
+        [[0, 2]],
+        [[1, 1], [1, 2]],
+        [[2, 1]],
+        [[2, 2]],
     ]
 
 
@@ -77,7 +79,7 @@ def test_yield_agrees_with_direct_mode_matching():
     design = part.design
 
     def estimate(size):
-        return tolerance.estimate_yield(part.profile, design.span, design.passband, 10**-1.5, size)
+        return tolerance.estimate_yield(part.profile, design.span, design._required, size)
 
     made = estimate(size)
     assert made.samples == 2000
@@ -86,7 +88,7 @@ def test_yield_agrees_with_direct_mode_matching():
     assert estimate(made.tolerance_for_target).share == pytest.approx(0.95, abs=0.005)
 
     workshop = tolerance.Perturbed(part.profile, np.linspace(*design.passband, 120))
-    direct = np.abs(workshop.direct(size * workshop.draw(300, seed=1))).max(axis=1)
+    direct = np.abs(workshop.direct(size * workshop.draw(300, seed=1))[..., 0, 0]).max(axis=1)
     low, high = tolerance.confidence_interval(int((direct <= 10**-1.5).sum()), 300)
     assert low <= made.share <= high
 
@@ -98,4 +100,6 @@ def test_the_interval_is_clopper_and_pearson_s():
 
 def test_a_tolerance_that_closes_a_gap_is_refused():
     with pytest.raises(DesignError, match="close a gap"):
-        tolerance.estimate_yield(stepped(5, 16, 50), (5e9, 14e9), (9e9, 11e9), 0.1, 0.2e-3)
+        tolerance.estimate_yield(
+            stepped(5, 16, 50), (5e9, 14e9), [Requirement((9e9, 11e9), 20)], 0.2e-3
+        )

@@ -19,6 +19,7 @@ from qwt.spec.fields import (
     quantity,
 )
 from qwt.spec.group import Conflict, Conflicts, Given
+from qwt.spec.requirements import has_level, has_passband
 
 
 class Corrugated(Design):
@@ -66,7 +67,7 @@ class Corrugated(Design):
     def _conflicts(cls, given: Given) -> Conflicts:
         yield from super()._conflicts(given)
         method = given["method"]
-        if "frequency" not in given and "passband" not in given:
+        if "frequency" not in given and not has_passband(given):
             yield Conflict("", 'frequency is missing. Add "frequency: 3.69 GHz", or a passband.')
         if method in ("graded", "stepped") and "period" not in given:
             yield Conflict(
@@ -76,7 +77,7 @@ class Corrugated(Design):
         if given["period"] and given["slot_width"] and given["slot_width"] >= given["period"]:
             yield Conflict("slot_width", "slot_width leaves no tooth. Make it smaller than period.")
         if "sections" not in given and (
-            method == "published" or (method == "stepped" and "passband" not in given)
+            method == "published" or (method == "stepped" and not has_passband(given))
         ):
             yield Conflict(
                 "method", f'method {method} needs a number of sections. Add "sections: 3".'
@@ -85,7 +86,7 @@ class Corrugated(Design):
             yield Conflict(
                 "sections", "a stepped transition needs at least one section. Give 1 or more."
             )
-        if method == "stepped" and given["response"] == "chebyshev" and "return_loss" not in given:
+        if method == "stepped" and given["response"] == "chebyshev" and not has_level(given):
             yield Conflict(
                 "response", 'a chebyshev response needs its ripple. Add "return_loss: 30 dB".'
             )

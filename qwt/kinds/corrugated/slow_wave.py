@@ -13,7 +13,8 @@ from qwt.geometry.corrugation import Cell, Corrugation
 from qwt.kinds.taper import shapes
 from qwt.kinds.transformer import stepped
 from qwt.solvers.modematch.periodic import bloch, transition_reflection
-from qwt.tuning.minimax import tune
+from qwt.tuning.descent import tune
+from qwt.tuning.problem import Problem
 from qwt.units import spell_frequency
 
 _TABLE_POINTS = 50
@@ -120,11 +121,8 @@ class Family:
             cells = min(options, key=lambda counts: np.abs(reflection(0 * shares, counts)).max())
 
         def response(changes: Reals) -> Complexes:
-            return reflection(changes, cells)
+            return np.array([reflection(row, cells) for row in changes])
 
-        start = response(np.zeros(count))
-        nudges = np.diag(np.where(shares < 0.5, 0.02, -0.02))
-        slopes = np.array([(response(nudge) - start) / nudge.sum() for nudge in nudges])
         bounds = np.maximum(-_TRIM_REACH, -shares), np.minimum(_TRIM_REACH, 1 - shares)
-        tuned = tune(lambda changes: start + changes @ slopes, response, bounds, goal)
+        tuned = tune(Problem(*bounds, response, None, goal, has_slopes=True), rounds=6)
         return self._build(np.repeat(shares + tuned.changes, cells.astype(int)))

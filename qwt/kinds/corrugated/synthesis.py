@@ -6,6 +6,8 @@ from typing import cast
 import numpy as np
 
 from qwt.analysis.bandwidth import amplitude
+from qwt.analysis.criteria import Requirement
+from qwt.analysis.goal import shortfall, with_room
 from qwt.arrays import Band, Reals
 from qwt.errors import DesignError
 from qwt.geometry.corrugation import Cell, Corrugation
@@ -19,7 +21,7 @@ from qwt.kinds.span import rounded_up
 from qwt.solvers import modematch
 from qwt.solvers.modematch.periodic import band_edge, transition_reflection
 from qwt.spec import limits
-from qwt.tuning.minimax import first_or_best, shortfall, tuning_goal
+from qwt.tuning.descent import first_or_best
 from qwt.units import spell_frequency
 
 _NEAR_EDGE = 0.9  # of the band edge
@@ -38,8 +40,8 @@ _Attempt = tuple[float, tuple[Corrugated, Corrugation]]  # with its largest |S11
 def synthesise(design: Corrugated, _: Simulate) -> tuple[Corrugated, Part]:
     unused = (key for key in _UNUSED[design.method] if dict(design)[key] is not None)
     warnings = [f"{key} is not used by method {design.method}." for key in unused]
-    frequency = design.frequency or sum(design.passband or ()) / 2
-    top = max(frequency, design.passband[1] if design.passband else 0)
+    frequency = design.frequency or sum(design._passband or ()) / 2
+    top = max(frequency, design._passband[1] if design._passband else 0)
     line = Segment(design.inner_radius, design.outer_radius)
     if design.period and design.method != "published":
         blank = Cell(line, design.period, design.slot_width or design.period / 2, 0.0)
@@ -55,8 +57,9 @@ def synthesise(design: Corrugated, _: Simulate) -> tuple[Corrugated, Part]:
         worst, (design, cells) = method(
             design._with(slot_width=blank.slot_width), family, frequency
         )
-        if design.passband:
-            warnings += shortfall(worst, design._reflection_limit, "sections")
+        if design._passband:
+            aimed = Requirement(design._passband, design._return_loss or 0)
+            warnings += shortfall(worst, [aimed], "more sections")
     else:
         design, cells = _published(design, line, frequency)
         edge = band_edge(cells.slow)
@@ -97,7 +100,7 @@ def _published(
 
 
 def _goal(design: Corrugated) -> float:
-    return tuning_goal(amplitude(-(design.return_loss or _ASSUMED_RETURN_LOSS)), design.accuracy)
+    return with_room(amplitude(-(design._return_loss or _ASSUMED_RETURN_LOSS)), design.accuracy)
 
 
 def _judged(band: Band) -> Reals:
@@ -110,7 +113,7 @@ def _worst(corrugation: Corrugation, frequencies: Reals) -> float:
 
 
 def _graded(design: Corrugated, family: Family, frequency: float) -> _Attempt:
-    frequencies = _judged(design.passband or (_ASSUMED_BAND * frequency, frequency))
+    frequencies = _judged(design._passband or (_ASSUMED_BAND * frequency, frequency))
     goal, best = _goal(design), 1.0
     for cells in family.gradings(goal):
         # One transition must be good by itself, and not only by cancelling its mirror image.
@@ -125,8 +128,8 @@ def _graded(design: Corrugated, family: Family, frequency: float) -> _Attempt:
 
 
 def _stepped(design: Corrugated, family: Family, frequency: float) -> _Attempt:
-    frequencies = _judged(design.passband) if design.passband else np.array([frequency])
-    response = design.response or ("chebyshev" if design.return_loss else "binomial")
+    frequencies = _judged(design._passband) if design._passband else np.array([frequency])
+    response = design.response or ("chebyshev" if design._return_loss else "binomial")
     # Half the allowed reflection for each of the two transitions.
     ripple = design._reflection_limit / 2 if response == "chebyshev" else None
 
@@ -140,9 +143,10 @@ def _stepped(design: Corrugated, family: Family, frequency: float) -> _Attempt:
 
 def _span(design: Corrugated, frequency: float, top: float, edge: float) -> Band:
     """Kept clear of the band edge, where the line rings for too long to simulate."""
-    low = min(0.7 * frequency, 0.85 * design.passband[0] if design.passband else top)
+    judged = design._judged_band or (np.inf, 0)
+    low = min(0.7 * frequency, 0.85 * judged[0])
     high = top + min(0.15 * (edge - top), 0.2 * top) if top < edge else 1.02 * top
-    return low and rounded_up(low, 2), rounded_up(high, 3)
+    return low and rounded_up(low, 2), rounded_up(max(high, judged[1]), 3)
 
 
 def _edge_warnings(top: float, span: Band, edge: float) -> Iterator[str]:

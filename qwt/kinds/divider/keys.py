@@ -29,6 +29,7 @@ from qwt.spec.fields import (
     count,
 )
 from qwt.spec.group import Conflict, Conflicts, Given, Keys
+from qwt.spec.requirements import Level, has_level, has_passband
 
 _mm = units.LENGTH.spell
 # Clear conical line that the solver needs between the bend and the posts, in central gaps.
@@ -73,7 +74,7 @@ class MatchRow(Keys):
     permittivity: Permittivity = Field(1.0, description="Relative permittivity of the filling.")
 
 
-class CentralMatch(Keys):
+class CentralMatch(Level):
     """The match at the central port: `segments`, or else a transformer's keys."""
 
     segments: tuple[MatchRow, ...] | None = Field(None, description="Going out from the bend.")
@@ -145,7 +146,7 @@ class Divider(Tunable):
     @classmethod
     def _conflicts(cls, given: Given) -> Conflicts:
         yield from super()._conflicts(given)
-        if given["compensate"] and "passband" not in given:
+        if given["compensate"] and not has_passband(given):
             yield Conflict(
                 "compensate", "compensate needs a goal. Add a passband and a return_loss."
             )
@@ -167,11 +168,11 @@ class Divider(Tunable):
 def _match_conflicts(match: CentralMatch, given: Given) -> Conflicts:
     if match.segments is not None:
         return
-    if not match.sections and "passband" not in given:
+    if not match.sections and not has_passband(given):
         yield Conflict(
             "match", 'match needs "sections: 3" or segments, or the divider needs a passband.'
         )
-    if match.response == "chebyshev" and not match.return_loss and "return_loss" not in given:
+    if match.response == "chebyshev" and not match.return_loss and not has_level(given):
         yield Conflict(
             "match", 'a chebyshev match needs its ripple. Add "return_loss: 30 dB" to match.'
         )

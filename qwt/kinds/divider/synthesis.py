@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from math import log
 
+from qwt.analysis.goal import Goal, shortfall
 from qwt.arrays import Band
 from qwt.errors import DesignError
 from qwt.geometry import coax
@@ -17,7 +18,7 @@ from qwt.kinds.transformer.keys import Transformer
 from qwt.kinds.transformer.synthesis import resolve
 from qwt.network.solution import Solution
 from qwt.spec import limits
-from qwt.tuning.minimax import first_or_best, shortfall, tuning_frequencies
+from qwt.tuning.descent import first_or_best
 from qwt.tuning.sections import Freedom, tune_sections, with_lead
 
 _SPAN = (6e9, 14e9)
@@ -43,7 +44,7 @@ def junction_of(design: Divider) -> Junction:
 
 def _span(design: Divider) -> Band:
     """The published band unless the passband lies outside it, so that designs share a junction."""
-    band = design.passband
+    band = design._judged_band
     if design.span or not band or (_SPAN[0] <= band[0] and band[1] <= _SPAN[1]):
         return design.span or _SPAN
     margin = 0.1 * (band[1] - band[0])
@@ -58,28 +59,28 @@ def blocks(design: Divider, match: Body) -> dict[str, Block]:
 def synthesise(design: Divider, simulate: Simulate) -> tuple[Divider, Part]:
     span = _span(design)
     resolved, match = _match(design := design._with(span=span))
-    if not (design.compensate and design.passband and simulate):
+    if not (design.compensate and design._passband and simulate):
         warnings: tuple[str, ...] = (_UNTUNED,) if design.compensate else ()
         return resolved, Part(
             blocks(design, with_lead(match, design.lead)), span, warnings=warnings
         )
-    attempts = _attempts(design, design.passband, simulate(junction_of(design), span))
-    worst, (resolved, match, tuned) = first_or_best(attempts, design._tuning_goal)
+    attempts = _attempts(design, simulate(junction_of(design), span))
+    worst, (resolved, match, tuned) = first_or_best(attempts, design._aim)
     untuned = Part(blocks(design, with_lead(match, design.lead)), span)
-    warnings = shortfall(worst, design._reflection_limit, "sections")
+    warnings = shortfall(worst, design._required, "more sections")
     return resolved, Part(blocks(design, tuned), span, None, untuned, warnings)
 
 
 def _attempts(
-    design: Divider, passband: Band, junction: Solution
+    design: Divider, junction: Solution
 ) -> Iterator[tuple[float, tuple[Divider, Profile, Profile]]]:
     """Tuned with more and more sections, where their number was left open."""
     is_open = design.match.segments is None and design.match.sections is None
     for _ in range(1 + _EXTRA_SECTIONS if is_open else 1):
         design, match = _match(design)
-        frequencies = tuning_frequencies(passband, len(match.body) + 5)
-        load = junction.at(frequencies).s11
-        worst, tuned = tune_sections(match, _FREEDOM, frequencies, design._tuning_goal, load)
+        goal = Goal(design._required, len(match.body) + 5)
+        beyond = junction.at(goal.frequencies).s
+        worst, tuned = tune_sections(match, _FREEDOM, goal, design._aim, beyond)
         yield worst, (design, match, tuned)
         more = min(len(match.body) + 1, limits.SECTIONS)
         design = design._with(match=design.match.model_copy(update={"sections": more}))
@@ -96,11 +97,11 @@ def _transformer(design: Divider) -> Transformer:
         source=far,
         load=near,
         outer_radius=match.outer_radius or design.outer_radius,
-        frequency=match.frequency or sum(design.passband or _span(design)) / 2,
+        frequency=match.frequency or sum(design._passband or _span(design)) / 2,
         response=match.response,
         sections=match.sections,
-        return_loss=match.return_loss or design.return_loss,
-        passband=design.passband,
+        return_loss=match.return_loss or design._return_loss,
+        passband=design._passband,
         method=match.method or "exact",
     )
 

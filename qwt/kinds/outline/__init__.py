@@ -10,7 +10,7 @@ from qwt.report.blocks import Extras
 
 def _synthesise(design: GivenOutline, _: Simulate) -> tuple[GivenOutline, Part]:
     outline = design._outline()
-    span = design.span or given_span(outline, design.passband)
+    span = design.span or given_span(outline, design._judged_band)
     leads = outline.ports[0].gap, outline.ports[1].gap
     warnings = tuple(
         f"{region.name} of dielectrics fills nothing: it is all in metal, beyond the planes, or"

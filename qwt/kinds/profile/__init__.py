@@ -115,7 +115,7 @@ def _synthesise(design: GivenProfile, _: Simulate) -> tuple[GivenProfile, Part]:
 
     first, *body, last = map(segment, design.segments)
     profile = Profile.between(first, body, last)
-    span = design.span or given_span(profile, design.passband)
+    span = design.span or given_span(profile, design._judged_band)
     return design._with(span=span), Part({"part": profile}, span)
 
 

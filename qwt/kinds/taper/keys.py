@@ -8,6 +8,7 @@ from qwt.kinds.matching import Match
 from qwt.spec.base import common
 from qwt.spec.fields import Accuracy, Length, choice
 from qwt.spec.group import Conflict, Conflicts, Given
+from qwt.spec.requirements import has_passband
 
 
 class Taper(Match):
@@ -25,7 +26,7 @@ class Taper(Match):
     @classmethod
     def _conflicts(cls, given: Given) -> Conflicts:
         yield from super()._conflicts(given)
-        if "passband" in given:
+        if has_passband(given):
             return
         if "length" not in given:
             yield Conflict(

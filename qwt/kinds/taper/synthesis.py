@@ -5,6 +5,7 @@ from math import log, pi
 
 import numpy as np
 
+from qwt.analysis.goal import Goal, shortfall
 from qwt.arrays import Band, Complexes, Reals
 from qwt.errors import DesignError
 from qwt.geometry import coax
@@ -15,10 +16,11 @@ from qwt.kinds.matching import segments
 from qwt.kinds.span import default_span, rounded_up
 from qwt.kinds.taper import shapes
 from qwt.kinds.taper.keys import Taper
-from qwt.solvers import modematch
+from qwt.solvers.quick import predict
 from qwt.spec import limits
-from qwt.tuning.minimax import first_or_best, optimise, shortfall, tune, tuning_frequencies
-from qwt.tuning.sections import ideal_reflection
+from qwt.tuning.descent import first_or_best, optimise, tune
+from qwt.tuning.problem import Problem
+from qwt.tuning.sections import ideal_lines
 from qwt.units import spell_frequency
 
 _SLICES = 200
@@ -32,7 +34,7 @@ _LENGTH_TRIES = 28
 
 
 def synthesise(design: Taper, _: Simulate) -> tuple[Taper, Part]:
-    length = design.length or _shortest_length(design, design.passband or (0, np.inf))
+    length = design.length or _shortest_length(design, design._passband or (0, np.inf))
     profile = formula = _wall(design, length)
     # Every solver slices a smooth wall, so its cost grows with the square of this.
     top = (design.span or _shown_band(design, formula))[1]
@@ -43,11 +45,11 @@ def synthesise(design: Taper, _: Simulate) -> tuple[Taper, Part]:
             " unit, end span and passband lower, or ask for less return_loss."
         )
     warnings: tuple[str, ...] = ()
-    if design.compensate and design.passband:
-        attempts = _attempts(design, length, design.passband)
-        worst, (length, profile) = first_or_best(attempts, design._tuning_goal)
-        warnings = shortfall(worst, design._reflection_limit, "length")
-    span = design.span or default_span(_shown_band(design, profile), profile, design.passband)
+    if design.compensate and design._passband:
+        attempts = _attempts(design, length, design._passband)
+        worst, (length, profile) = first_or_best(attempts, design._aim)
+        warnings = shortfall(worst, design._required, "more length")
+    span = design.span or default_span(_shown_band(design, profile), profile, design._judged_band)
     untuned = Part({"part": formula}, span) if design.compensate else None
     return design._with(length=length, span=span), Part(
         {"part": profile}, span, None, untuned, warnings
@@ -100,8 +102,8 @@ def _shortest_length(design: Taper, passband: Band) -> float:
 def _shown_band(design: Taper, profile: Profile) -> Band:
     """From the main lobe to well past the start of the pass band, which has no upper edge."""
     radian = 1 / (2 * pi * profile.delay)
-    if design.passband:
-        return min(radian, design.passband[0] / 2), design.passband[1]
+    if design._passband:
+        return min(radian, design._passband[0] / 2), design._passband[1]
     edge = shapes.klopfenstein_edge(*_mismatch_and_ripple(design))
     return radian, radian * max(5 * pi, 2.5 * edge)
 
@@ -112,24 +114,22 @@ def _attempts(
     """Tuned at lengths from the formula's upwards, less those too short even on ideal lines."""
     longer = () if design.length else _LENGTH_STEP ** np.arange(1, _LENGTH_TRIES)
     lengths = [shortest, *(rounded_up(shortest * float(factor), 4) for factor in longer)]
-    reach, goal = np.full(_SHAPE_TERMS, _SHAPE_REACH), design._tuning_goal
+    reach = np.full(_SHAPE_TERMS, _SHAPE_REACH)
 
     def model(changes: Reals) -> Complexes:
-        impedances, delays = (
-            _impedances(design, slices, changes),
-            np.full((1, slices), delay / slices),
-        )
-        return ideal_reflection((design.source, design.load), impedances, delays, frequencies)
+        rows = _impedances(design, slices, changes), np.full((1, slices), delay / slices)
+        return goal.residuals(ideal_lines((design.source, design.load), *rows, goal.frequencies))
 
     def response(changes: Reals) -> Complexes:
-        return modematch.predict(_wall(design, length, changes), frequencies)[:, 0, 0]
+        walls = [_wall(design, length, row) for row in changes]
+        return goal.residuals(predict(walls, goal.frequencies))
 
+    problem = Problem(-reach, reach, response, model, design._aim)
     for length in lengths:
         delay = _wall(design, length).delay
         turns = 2 * delay * passband[1]
-        frequencies = tuning_frequencies(passband, turns)
-        slices = max(_MODEL_SLICES, int(10 * turns))
-        ideal_best = optimise(model, 0 * reach, (-reach, reach), goal)
-        if length == lengths[-1] or np.abs(model(ideal_best[None])).max() <= goal:
-            tuned = tune(model, response, (-reach, reach), goal, rounds=4)
+        goal, slices = Goal(design._required, turns), max(_MODEL_SLICES, int(10 * turns))
+        ideal_best = optimise(problem, model, 0 * reach)
+        if length == lengths[-1] or np.abs(model(ideal_best[None])).max() <= design._aim:
+            tuned = tune(problem, rounds=4)
             yield tuned.worst, (length, _wall(design, length, tuned.changes))

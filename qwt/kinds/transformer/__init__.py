@@ -16,7 +16,7 @@ def _describe(design: Transformer, result: Assessment) -> Extras:
     steps = np.diff(np.log(textbook.column("impedance"))) / 2
     echoes = np.exp(-4j * np.pi * np.outer(frequencies, np.cumsum(textbook.column("delay"))[:-1]))
     is_chebyshev = design.response == "chebyshev"
-    response = f"Chebyshev ({design.return_loss:g} dB)" if is_chebyshev else "binomial"
+    response = f"Chebyshev ({design._return_loss:.4g} dB)" if is_chebyshev else "binomial"
     method = "exact synthesis" if design.method == "exact" else "small reflections"
     return Extras(
         f"{design.sections}-section {response} transformer {ends(design)} at"

@@ -8,6 +8,7 @@ from qwt.analysis.criteria import Criteria
 from qwt.kinds.matching import Match
 from qwt.spec.fields import Frequency, Method, Response, Sections, Tolerance
 from qwt.spec.group import Conflict, Conflicts, Given
+from qwt.spec.requirements import has_level, has_passband
 
 
 class Transformer(Match):
@@ -32,12 +33,12 @@ class Transformer(Match):
     def _conflicts(cls, given: Given) -> Conflicts:
         yield from super()._conflicts(given)
         for key, example in (("frequency", "10 GHz"), ("sections", "3")):
-            if key not in given and "passband" not in given:
+            if key not in given and not has_passband(given):
                 yield Conflict(
                     "",
                     f'{key} is missing. Add "{key}: {example}", or a passband and a return_loss.',
                 )
-        if "return_loss" not in given and "passband" not in given:
+        if not has_level(given):
             if given["response"] == "chebyshev":
                 yield Conflict(
                     "response", 'a chebyshev response needs its ripple. Add "return_loss: 30 dB".'

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import acos, cos, log10, pi
 
-import numpy as np
-
+from qwt.analysis.criteria import Requirement
+from qwt.analysis.goal import Goal, shortfall
 from qwt.arrays import Band
 from qwt.errors import DesignError
 from qwt.geometry import coax
@@ -17,7 +17,7 @@ from qwt.kinds.span import default_span
 from qwt.kinds.transformer import stepped
 from qwt.kinds.transformer.keys import Transformer
 from qwt.spec import limits
-from qwt.tuning.minimax import first_or_best, shortfall, tuning_frequencies
+from qwt.tuning.descent import first_or_best
 from qwt.tuning.sections import Freedom, tune_sections
 from qwt.units import spell_band
 
@@ -64,9 +64,11 @@ def synthesise(design: Transformer, _: Simulate) -> tuple[Transformer, Part]:
     waves, warnings = resolve(design), tuple[str, ...]()
     profile = waves.profile(design)
     if design.compensate:
-        worst, (waves, profile) = first_or_best(_attempts(design, waves), design._tuning_goal)
-        warnings = shortfall(worst, design._reflection_limit, "sections")
-    span = design.span or default_span(_shown_band(design, waves), profile, design.passband)
+        worst, (waves, profile) = first_or_best(_attempts(design, waves), design._aim)
+        warnings = shortfall(
+            worst, design._required or _own_band(design, waves, 0), "more sections"
+        )
+    span = design.span or default_span(_shown_band(design, waves), profile, design._judged_band)
     untuned = Part({"part": waves.profile(design)}, span) if design.compensate else None
     part = Part({"part": profile}, span, waves.frequency, untuned, warnings)
     return design._with(span=span, **waves.keys), part
@@ -74,23 +76,23 @@ def synthesise(design: Transformer, _: Simulate) -> tuple[Transformer, Part]:
 
 def resolve(design: Transformer) -> QuarterWaves:
     limit = design._reflection_limit
-    is_chebyshev = design.response == "chebyshev" if design.response else bool(design.return_loss)
+    is_chebyshev = design.response == "chebyshev" if design.response else bool(design._return_loss)
     waves = QuarterWaves(
         design.load / design.source,
-        design.frequency or sum(design.passband or ()) / 2,
+        design.frequency or sum(design._passband or ()) / 2,
         design.sections or 1,
         limit if is_chebyshev else None,
         design.method == "exact",
     )
-    if design.passband and not design.sections:
+    if design._passband and not design.sections:
         # Tuning makes equal ripples of any response.
         best = replace(waves, ripple=limit, exact=True) if design.compensate else waves
-        waves = replace(waves, sections=_fewest_sections(best, design.passband, limit))
+        waves = replace(waves, sections=_fewest_sections(best, design._passband, limit))
     bare = bare_step(design) if waves.exact else stepped.mismatch(waves.ratio, exact=False)
     # One section is the same quarter wave whatever its ripple.
     if is_chebyshev and waves.sections > 1 and 0 < bare <= limit:
         raise DesignError(
-            f"return_loss is {design.return_loss:g} dB, which the bare step from source to load"
+            f"return_loss is {design._return_loss:.4g} dB, which the bare step from source to load"
             f" already meets with {-20 * log10(bare):.1f} dB, so no Chebyshev ripple is that high."
             ' Ask for more, or write "response: binomial".'
         )
@@ -111,11 +113,11 @@ def _fewest_sections(waves: QuarterWaves, passband: Band, limit: float) -> int:
 
 def beyond_reach(design: Transformer) -> tuple[str, ...]:
     """What can be had, if no transformer of this many sections meets the requirement."""
-    if not (design.passband and design.sections):
+    if not (design._passband and design.sections):
         return ()
     ratio, limit = design.load / design.source, design._reflection_limit
-    best = QuarterWaves(ratio, sum(design.passband) / 2, design.sections, limit, exact=True)
-    cosine = best.largest_cosine(design.passband)
+    best = QuarterWaves(ratio, sum(design._passband) / 2, design.sections, limit, exact=True)
+    cosine = best.largest_cosine(design._passband)
     ripples = [stepped.least_ripple(ratio, count, cosine) for count in range(limits.SECTIONS + 1)]
     if ripples[design.sections] <= limit:
         return ()
@@ -124,7 +126,7 @@ def beyond_reach(design: Transformer) -> tuple[str, ...]:
     warning = (
         f"With sections: {design.sections}, the requirement cannot be met even on ideal lines."
         f" The best is {-20 * log10(ripples[design.sections]):.1f} dB over the passband, or"
-        f" {design.return_loss:g} dB from {spell_band(best.band(limit))}. {remedy}"
+        f" {design._return_loss:.4g} dB from {spell_band(best.band(limit))}. {remedy}"
     )
     return (warning,)
 
@@ -136,21 +138,24 @@ def _shown_band(design: Transformer, waves: QuarterWaves) -> Band:
     return waves.frequency - half, waves.frequency + half
 
 
+def _own_band(design: Transformer, waves: QuarterWaves, inset: float) -> tuple[Requirement, ...]:
+    """Its return loss over the band that ideal lines hold, less a share of it at each end."""
+    low, high = waves.band(design._reflection_limit)
+    band = low + inset * (high - low), high - inset * (high - low)
+    return (Requirement(band, design._return_loss or 0),)
+
+
 def _attempts(
     design: Transformer, waves: QuarterWaves
 ) -> Iterator[tuple[float, tuple[QuarterWaves, Profile]]]:
     """Tuned with more and more sections, or without a passband over less and less of its own."""
-    if design.passband:
+    if design._required:
         most = design.sections or min(waves.sections + _EXTRA_SECTIONS, limits.SECTIONS)
-        trials = [(count, design.passband) for count in range(waves.sections, most + 1)]
+        trials = [(count, design._required) for count in range(waves.sections, most + 1)]
     else:
-        low, high = waves.band(design._reflection_limit)
-        insets = 0.002 * 1.5 ** np.arange(12) * (high - low)
-        trials = [(waves.sections, (low + inset, high - inset)) for inset in insets]
+        trials = [(waves.sections, _own_band(design, waves, 0.002 * 1.5**n)) for n in range(12)]
     freedom = Freedom(keep_bore=bool(design.outer_radius))
-    for sections, band in trials:
-        trial, frequencies = replace(waves, sections=sections), tuning_frequencies(band, sections)
-        worst, tuned = tune_sections(
-            trial.profile(design), freedom, frequencies, design._tuning_goal
-        )
+    for sections, required in trials:
+        trial, goal = replace(waves, sections=sections), Goal(required, sections)
+        worst, tuned = tune_sections(trial.profile(design), freedom, goal, design._aim)
         yield worst, (trial, tuned)

@@ -1,0 +1,77 @@
+"""Requirements at sample frequencies, for judging many parts at once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from qwt.analysis.criteria import Requirement
+from qwt.arrays import Band, Complexes, Reals
+
+_USUAL_LIMIT = 0.03  # the scale of the residuals where no reflection or rejection sets it
+
+
+class Goal:
+    """`ripples` is the most that the response may have in one band.
+
+    The frequencies cover the band `shown` too, though nothing is judged there.
+    """
+
+    def __init__(
+        self, requirements: Sequence[Requirement], ripples: float, shown: Band | None = None
+    ) -> None:
+        self.requirements = requirements
+        own = [_crowded(each.band, ripples) for each in requirements]
+        others = _crowded(shown, ripples) if shown else np.zeros(0)
+        for low, high in (each.band for each in requirements):
+            others = others[(others < 0.999 * low) | (others > 1.001 * high)]
+        self.frequencies = np.unique(np.concatenate([*own, others]))
+        self._picks = [np.searchsorted(self.frequencies, each) for each in own]
+        self.limit = tightest(requirements)
+
+    def residuals(self, s: Complexes) -> Complexes:
+        """Smooth in S [..., frequency, to, from], and of size `limit` where a limit is just met."""
+        found = []
+        for required, picks in zip(self.requirements, self._picks, strict=True):
+            wave = s[..., picks, required.port, 0]
+            if required.is_least:
+                found.append((1 - wave * wave.conj()) / (1 - required.limit**2))
+            else:
+                found.append(wave / required.limit)
+        return self.limit * np.concatenate(found, axis=-1)
+
+    def margin(self, worst: float) -> float:
+        """In dB, from the largest residual."""
+        return float(20 * np.log10(self.limit / max(worst, 1e-15)))
+
+
+def tightest(requirements: Sequence[Requirement]) -> float:
+    """The size of a residual that just meets its limit."""
+    return min((each.limit for each in requirements if not each.is_least), default=_USUAL_LIMIT)
+
+
+def shortfall(worst: float, requirements: Sequence[Requirement], more: str) -> tuple[str, ...]:
+    """A warning if the tuned part still misses them."""
+    if worst <= (limit := tightest(requirements)):
+        return ()
+    if [each.port for each in requirements] == [0]:
+        return (
+            f"Tuning reached {-20 * np.log10(worst):.1f} dB over the passband and no more. Lower "
+            f"return_loss to that, narrow passband, or allow {more}.",
+        )
+    return (
+        "Tuning cannot meet the requirements: the best part misses by"
+        f" {20 * np.log10(worst / limit):.1f}"
+        f" dB. Ease them, or allow {more}.",
+    )
+
+
+def with_room(limit: float, accuracy: float) -> float:
+    """The residual to reach, so that the verification that follows can give a pass."""
+    return limit - min(accuracy, 0.1 * limit)
+
+
+def _crowded(band: Band, ripples: float) -> Reals:
+    """Towards the band's edges, as equal ripples are."""
+    shares = (1 - np.cos(np.linspace(0, np.pi, int(12 * ripples) + 13))) / 2
+    low = band[0] or 1e-3 * band[1]
+    return (low + (band[1] - low) * shares).round(3)
