@@ -129,6 +129,8 @@ class Outline:
     @cached_property
     def segments(self) -> tuple[Segment, ...]:
         """The port lines, and between them ideal lines that stand for the gap between the walls."""
+        if not self.length:
+            return self.ports
         leads = (self.ports[0].gap, self.ports[1].gap)
         walls, filled = [polyline(wall) for wall in self.walls(leads)], self.filled(leads)
         corners = (
