@@ -25,9 +25,12 @@ class Outcome:
 
     @property
     def margin(self) -> float:
-        """In dB; below 0 where the limit is missed."""
-        excess = self.level - self.requirement.level
-        return -excess if self.requirement.is_least else excess
+        """In dB, and below 0 if it is missed. Of an insertion loss it is that of the lost power."""
+        required = self.requirement
+        if not required.is_least:
+            return self.level - required.level
+        lost = max(1 - self.worst.size**2, self.worst.error, 1e-12)
+        return float(decibels((1 - required.limit**2) / lost)) / 2
 
     def record(self) -> dict[str, Any]:
         """As it stands in summary.json."""

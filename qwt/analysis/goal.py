@@ -34,7 +34,8 @@ class Goal:
         for required, picks in zip(self.requirements, self._picks, strict=True):
             wave = s[..., picks, required.port, 0]
             if required.is_least:
-                found.append((1 - wave * wave.conj()) / (1 - required.limit**2))
+                lost = np.maximum(1 - np.abs(wave) ** 2, 0) / (1 - required.limit**2)
+                found.append(np.sqrt(lost).astype(wave.dtype))
             else:
                 found.append(wave / required.limit)
         return self.limit * np.concatenate(found, axis=-1)
