@@ -14,8 +14,8 @@ def _row(name: str, entry: dict[str, Any], required: bool) -> str:
     values = ", ".join(f"`{option}`" for option in entry.get("enum", ()))
     values = (
         values
-        or {"boolean": "`true`, `false`", "object": "keys"}.get(str(entry["type"]))
-        or entry.get("title", "rows")
+        or {"boolean": "`true`, `false`"}.get(str(entry["type"]))
+        or ("keys" if "properties" in entry else entry.get("title", "rows"))
     )
     if len(entry.get("enum", ())) > 8:
         values = "[a name](materials.md)"

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from qwt.analysis.bandwidth import amplitude
 from qwt.arrays import Band
@@ -44,13 +45,20 @@ def hull(requirements: Sequence[Requirement]) -> Band | None:
     return (min(edges), max(edges)) if edges else None
 
 
+class Compared(NamedTuple):
+    """A user's Touchstone file."""
+
+    file: str
+    offsets: tuple[float, float] = (0.0, 0.0)  # metres of each port line to take off
+
+
 @dataclass(frozen=True)
 class Criteria:
     threshold: float  # dB, at which bandwidth is read
     requirements: tuple[Requirement, ...] = ()
     is_rated: bool = False  # for loss and power
     tolerance: float | None = None
-    compare: tuple[str, ...] = ()
+    compare: tuple[Compared, ...] = ()
     remedy: str = ""  # a sentence for when a requirement is missed
     warnings: tuple[str, ...] = ()  # about the requirements themselves
 

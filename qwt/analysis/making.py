@@ -1,7 +1,6 @@
 """What a report adds to the verdict: loss, power, yield and the user's measurements."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import Response
 from qwt.analysis.criteria import Requirement
 from qwt.analysis.figures import Figures, read_figures
-from qwt.analysis.measured import Measurement, read_measurement
+from qwt.analysis.measured import Measurement, read_compared
 from qwt.analysis.tolerance import Yield, estimate_yield
 from qwt.arrays import Reals
 from qwt.errors import DesignError
@@ -55,10 +54,10 @@ def assess_making(result: Assessment) -> Making:
             making.machining = _machining(result, criteria.tolerance, making.warnings)
         except DesignError as error:
             making.warnings.append(str(error))
-    ports = result.solutions[JUDGE].port_impedances
-    for name in criteria.compare:
+    ends = list(result.part.blocks.values())
+    for entry in criteria.compare:
         try:
-            file = read_measurement(Path(name), ports, result.part.span)
+            file = read_compared(entry, (ends[0].ports[0], ends[-1].ports[1]), result.part.span)
         except DesignError as error:
             making.warnings.append(f"compare: {error}")
             continue

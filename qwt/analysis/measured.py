@@ -1,13 +1,16 @@
 """Users' Touchstone files, checked and referred to the part's own ports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from qwt.arrays import Complexes, Reals
+from qwt.analysis.criteria import Compared
+from qwt.arrays import Band, Complexes, Reals
 from qwt.errors import DesignError
+from qwt.geometry.segment import Segment
 from qwt.network import touchstone
+from qwt.network.solution import Solution
 from qwt.text import read_text
 from qwt.units import spell_band
 
@@ -25,6 +28,23 @@ class Measurement:
     frequencies: Reals
     s: Complexes  # [frequency, to, from], for one port or two; NaN where it was not measured
     remarks: tuple[str, ...] = ()
+
+    def differences(self, solution: Solution) -> dict[str, Complexes]:
+        """From a simulation's S11, and its S21 where that was measured."""
+        s = solution.at(self.frequencies).s
+        return {
+            f"S{port + 1}1": self.s[:, port, 0] - s[:, port, 0] for port in range(self.s.shape[1])
+        }
+
+
+def read_compared(entry: Compared, ports: tuple[Segment, Segment], span: Band) -> Measurement:
+    """At the part's own planes."""
+    file = read_measurement(Path(entry.file), (ports[0].impedance, ports[1].impedance), span)
+    delays = [
+        replace(port, length=each).delay for port, each in zip(ports, entry.offsets, strict=True)
+    ]
+    back = np.exp(2j * np.pi * np.outer(file.frequencies, delays[: file.s.shape[1]]))
+    return replace(file, s=file.s * back[:, :, None] * back[:, None, :])
 
 
 def read_measurement(

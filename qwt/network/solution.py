@@ -103,6 +103,10 @@ def largest(difference: Complexes | Reals) -> float:
     return float(np.max(np.abs(difference)))
 
 
+def root_mean_square(difference: Complexes) -> float:
+    return float(np.sqrt(np.mean(np.abs(difference) ** 2)))
+
+
 def made_passive(s: Complexes) -> tuple[Complexes, float]:
     """Without the gain that a solver's error can make, and the most by which that moved S."""
     left, gains, right = np.linalg.svd(s)

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 from pydantic import Field
 
 from qwt import arrays
-from qwt.analysis.criteria import Criteria, Requirement, hull
+from qwt.analysis.criteria import Compared, Criteria, Requirement, hull
 from qwt.analysis.goal import tightest, with_room
 from qwt.solvers.effort import Effort
 from qwt.spec.fields import (
@@ -23,6 +23,8 @@ from qwt.spec.fields import (
 )
 from qwt.spec.group import Conflict, Conflicts, Given
 from qwt.spec.requirements import Level, Limits
+
+_MOST_TIGHTENING = 5
 
 
 class Design(Level):
@@ -104,21 +106,36 @@ class Design(Level):
         limit = tightest(self._required) if self._required else self._reflection_limit
         return with_room(limit, self.accuracy)
 
-    def _with(self, **values: object) -> Self:
-        return self.model_copy(update=values)
+    def _deciding(self, margin: float) -> Self:
+        """With an accuracy that can confirm a part which tuning left this far within its limit."""
+        needed = float(f"{max(0.6 * margin, self.accuracy / _MOST_TIGHTENING):.1e}")
+        return (
+            self._with(accuracy=max(needed, 1e-6))
+            if margin > 0 and needed < self.accuracy
+            else self
+        )
 
     def _anchored(self, folder: Path) -> Self:
         """Free of the folder that its file is in, so that it can be saved anywhere."""
-        return self._with(compare=tuple(str(located(name, folder)) for name in self.compare))
+        found = (each._replace(file=str(located(each.file, folder))) for each in self._compared)
+        return self._with(compare=tuple(each if any(each.offsets) else each.file for each in found))
+
+    @property
+    def _compared(self) -> tuple[Compared, ...]:
+        return tuple(Compared(each) if isinstance(each, str) else each for each in self.compare)
+
+    def _files(self) -> dict[str, list[str]]:
+        """The user's files that are read after the design itself, by key."""
+        return {"compare": [each.file for each in self._compared]}
 
     def _effort(self) -> Effort:
         return Effort(self.accuracy, self.cost_limit, self.cut)
 
     def _criteria(self) -> Criteria:
         is_rated = "metal" in type(self).model_fields
-        return Criteria(self.threshold, self._required, is_rated, compare=self.compare)
+        return Criteria(self.threshold, self._required, is_rated, compare=self._compared)
 
-    def _draft(self) -> Self | None:
+    def _draft(self) -> "Design | None":
         """A design of about the same cost that is quick to synthesise, if there is one."""
         return self
 

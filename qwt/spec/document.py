@@ -4,8 +4,9 @@ Scalars stay text, because YAML's own guesses (`5e1` is a string, `no` is false,
 not an engineer's. The tree is built from parser events, so limits apply before it can grow.
 """
 
+import difflib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import yaml
@@ -31,6 +32,7 @@ class Node:
 
     value: "str | list[Node] | dict[str, Node] | None"
     line: int = 0
+    key: str = ""  # as it was written, of a mapping's value
 
 
 class UnreadableError(Exception):
@@ -43,6 +45,14 @@ class UnreadableError(Exception):
 def key_name(text: str) -> str:
     """A key or a choice in its one spelling: lower case, with underscores between words."""
     return re.sub(r"[\s_\-–]+", "_", text.strip().strip("“”‘’").lower())
+
+
+def suggestion(word: str, options: Iterable[str]) -> str:
+    """A sentence that offers the option which `word` misspells or shortens, or else all of them."""
+    options = list(options)
+    shortened = [option for option in options if len(word) > 2 and option.startswith(word)]
+    nearest = difflib.get_close_matches(word[:60], options, n=1, cutoff=0.74) or shortened
+    return f'Did you mean "{nearest[0]}"?' if nearest else f"Use one of: {', '.join(options)}."
 
 
 def parse(text: str, problems: list[Problem]) -> Node:
@@ -72,9 +82,10 @@ def from_values(value: object, depth: int = 0) -> Node:
     if depth > limits.NESTING:
         raise UnreadableError(0, _TOO_DEEP)
     if isinstance(value, dict):
-        return Node(
-            {key_name(str(key)): from_values(each, depth + 1) for key, each in value.items()}
+        children = (
+            Node(from_values(each, depth + 1).value, 0, str(key)) for key, each in value.items()
         )
+        return Node({key_name(child.key): child for child in children})
     if isinstance(value, list | tuple):
         return Node([from_values(each, depth + 1) for each in value])
     return Node(None if value is None else str(value))
@@ -165,5 +176,5 @@ class _Builder:
                 message = f"{name} is repeated; it is also on line {own[name].line}. Keep one."
                 self._problems.append(Problem(key.line, message))
             else:
-                own[name] = Node(child.value, key.line)
+                own[name] = Node(child.value, key.line, key.value)
         return merged | own

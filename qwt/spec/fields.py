@@ -1,16 +1,17 @@
 """The types of a design's keys: how each is read, checked, written back and described."""
 
-import difflib
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, GetCoreSchemaHandler, PlainSerializer, WithJsonSchema
+from pydantic import Field, GetCoreSchemaHandler, PlainSerializer, PlainValidator, WithJsonSchema
 from pydantic_core import CoreSchema
 
 from qwt import units
+from qwt.analysis.criteria import Compared
 from qwt.spec import limits
-from qwt.spec.document import key_name
+from qwt.spec.document import key_name, suggestion
+from qwt.spec.formula import parse
 from qwt.units import Dimension
 
 _SPELLINGS = {
@@ -43,21 +44,13 @@ class Typed:
     def __init__(
         self, read: Callable[[Any], Any], write: Callable[[Any], Any], schema: dict[str, Any]
     ) -> None:
-        self._parts = (BeforeValidator(read), PlainSerializer(write))
+        self._parts = (PlainValidator(read), PlainSerializer(write))
         self._schema = WithJsonSchema(schema)
 
     def __get_pydantic_core_schema__(
         self, source: Any, handler: GetCoreSchemaHandler
     ) -> CoreSchema:
         return handler.generate_schema(Annotated[source, *self._parts, self._schema])
-
-
-def suggestion(word: str, options: Iterable[str]) -> str:
-    """A sentence that offers the option which `word` misspells or shortens, or else all of them."""
-    options = list(options)
-    shortened = [option for option in options if len(word) > 2 and option.startswith(word)]
-    nearest = difflib.get_close_matches(word[:60], options, n=1, cutoff=0.74) or shortened
-    return f'Did you mean "{nearest[0]}"?' if nearest else f"Use one of: {', '.join(options)}."
 
 
 def choose(value: object, options: tuple[str, ...]) -> str:
@@ -78,7 +71,7 @@ def _bounded(dimension: Dimension, least: str, most: str) -> Callable[[object], 
     low, high = dimension.parse(least), dimension.parse(most)
 
     def read(value: object) -> float:
-        number = dimension.parse(value)
+        number = parse(dimension, value)
         if not low <= number <= high:
             raise ValueError(f"is {value}, out of range. Give a value from {least} to {most}.")
         return number
@@ -112,7 +105,7 @@ def _level(sign: int, least: float = 0.1) -> Typed:
     """People write a level with either sign."""
 
     def read(value: object) -> float:
-        size = abs(units.LEVEL.parse(value))
+        size = abs(parse(units.LEVEL, value))
         if not least <= size <= 120:
             raise ValueError(f"is {value}, out of range. Give a level from {least} dB to 120 dB.")
         return sign * size
@@ -145,11 +138,33 @@ def _read_band(value: object) -> tuple[float, float]:
     return low, high
 
 
-def _read_files(value: object) -> tuple[str, ...]:
-    names = value if isinstance(value, list | tuple) else [value]
-    if not all(isinstance(name, str) and "\0" not in name for name in names):
-        raise ValueError('must name Touchstone files, as in "[measured.s2p]".')
-    return tuple(map(str, names))
+_offset = _bounded(units.LENGTH, "-100 m", "100 m")
+
+
+def _read_file(entry: object) -> str | Compared:
+    keys = (
+        {key_name(key): each for key, each in entry.items()}
+        if isinstance(entry, dict)
+        else {"file": entry}
+    )
+    name, offsets = keys.pop("file", None), keys.pop("offsets", [])
+    offsets = offsets if isinstance(offsets, list) else [offsets]
+    if keys or len(offsets) > 2 or not isinstance(name, str) or "\0" in name:
+        raise ValueError(
+            'must name Touchstone files, as in "[measured.s2p]" or'
+            ' "[{file: measured.s2p, offsets: [12 mm, 8 mm]}]".'
+        )
+    try:
+        first, second, *_ = *(0.0 if each == "0" else _offset(each) for each in offsets), 0.0, 0.0
+    except ValueError as error:
+        raise ValueError(f"has an offset that {error}") from None
+    return Compared(str(name), (first, second)) if first or second else str(name)
+
+
+def _write_file(entry: str | Compared) -> object:
+    if isinstance(entry, str):
+        return entry
+    return {"file": entry.file, "offsets": [units.LENGTH.spell(each) for each in entry.offsets]}
 
 
 _TEXT = {"type": "string"}
@@ -182,8 +197,12 @@ Band = Annotated[
     ),
 ]
 Files = Annotated[
-    tuple[str, ...],
-    Typed(_read_files, list, {"type": ["array", "string"], "items": _TEXT, "title": "file names"}),
+    tuple[Any, ...],
+    Typed(
+        lambda value: tuple(map(_read_file, value if isinstance(value, list) else [value])),
+        lambda entries: list(map(_write_file, entries)),
+        {"type": ["array", "string"], "title": "file names, or `file` with `offsets`"},
+    ),
 ]
 Method = Annotated[str, choice("exact", "small-reflection")]
 Tolerance = Annotated[

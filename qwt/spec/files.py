@@ -75,8 +75,8 @@ def design_from(keys: dict[str, Any], kinds: Kinds) -> Design:
 
 def design_keys(design: Design) -> dict[str, Any]:
     """The keys from which `design_from` gives this design back."""
-    keys = design.model_dump(exclude_none=True)
-    return {key: value for key, value in keys.items() if value != []}
+    keys = {"kind": design.kind} | design.model_dump(exclude_none=True)
+    return {key: value for key, value in keys.items() if value not in ([], ())}
 
 
 def design_text(design: Design) -> str:

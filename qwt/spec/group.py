@@ -2,9 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    PrivateAttr,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+)
 
 from qwt import units
 from qwt.spec.document import Node
@@ -24,6 +30,7 @@ class Given:
 
     keys: frozenset[str]
     values: Mapping[str, Any]
+    used: frozenset[str] | None = None  # the parameters in its formulas, where that is known
 
     def __contains__(self, key: str) -> bool:
         return key in self.keys
@@ -36,6 +43,16 @@ class Keys(BaseModel):
     """A frozen group of keys, in SI units."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    # Where it holds formulas: their text by key, and None for each key that follows from others.
+    _typed: dict[str, Any] = PrivateAttr({})
+
+    @model_serializer(mode="wrap")
+    def _as_typed(self, values: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        entries = values(self) | self._typed
+        return {key: each for key, each in entries.items() if each is not None}
+
+    def _with(self, **values: object) -> Self:
+        return self.model_copy(update=values)
 
     @classmethod
     def _spelled_out(cls, node: Node) -> Node:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from qwt.spec.base import Kinds
+from qwt.spec.document import Node
 from qwt.spec.group import Keys
 from qwt.spec.validation import nested_group, twin
 
@@ -56,8 +57,9 @@ def group_schema(model: type[Keys]) -> dict[str, Any]:
         properties[key] = entry | {"description": field.description or ""}
         if other := twin(key):
             properties[other] = {"type": "string", "description": f"In place of `{key}`."}
+    takes_name = isinstance(model._spelled_out(Node("name")).value, dict)
     return {
-        "type": "object",
+        "type": ["object", "string"] if takes_name else "object",
         "description": model.__doc__,
         "properties": properties,
         "additionalProperties": False,

@@ -1,5 +1,6 @@
 """From a parsed document to a Design, collecting every mistake on the way."""
 
+import json
 import typing
 from functools import cache
 from typing import Annotated, Any, TypeVar
@@ -9,8 +10,9 @@ from pydantic import TypeAdapter, ValidationError
 from qwt import units
 from qwt.spec import limits
 from qwt.spec.base import Design, Kinds
-from qwt.spec.document import Node, Problem
-from qwt.spec.fields import choose, suggestion
+from qwt.spec.document import Node, Problem, suggestion
+from qwt.spec.fields import choose
+from qwt.spec.formula import Formula, parse
 from qwt.spec.group import Given, Keys
 
 _Keys = TypeVar("_Keys", bound=Keys)
@@ -43,8 +45,16 @@ def twin(key: str) -> str | None:
 def bare(node: Node) -> Any:
     """The value without its lines."""
     if isinstance(node.value, dict):
-        return {key: bare(child) for key, child in node.value.items()}
+        return {child.key or key: bare(child) for key, child in node.value.items()}
     return [bare(child) for child in node.value] if isinstance(node.value, list) else node.value
+
+
+def names_used(node: Node) -> set[str]:
+    """The parameters that were read from it so far."""
+    if isinstance(node.value, dict | list):
+        children = node.value.values() if isinstance(node.value, dict) else node.value
+        return set().union(*map(names_used, children))
+    return node.value.used if isinstance(node.value, Formula) else set()
 
 
 def _group(
@@ -59,6 +69,7 @@ def _group(
     fields = model.model_fields
     nodes: dict[str, Node] = {}
     values: dict[str, Any] = {}
+    typed: dict[str, Any] = {}
     for written, child in node.value.items():
         key = written if written in fields else twin(written)
         if len(problems) > _MOST_PROBLEMS:
@@ -70,6 +81,8 @@ def _group(
         else:
             nodes[key] = child
             values[key] = _value(model, key, written, child, problems)
+            if not nested_group(model, key)[0] and names_used(child):
+                typed |= {key: None} | {written: json.loads(json.dumps(bare(child)))}
 
     values |= model._implied(Given(frozenset(values), _defaults(model) | values))
     for key, field in fields.items():
@@ -78,9 +91,18 @@ def _group(
             problems.append(
                 Problem(node.line, f"{key} is missing{where}. Add it: {_lower(field.description)}")
             )
-    for path, message in model._conflicts(Given(frozenset(values), _defaults(model) | values)):
+    # A key that could not be read may have used any parameter.
+    used = frozenset(names_used(node)) if len(problems) == known and not inside else None
+    for path, message in model._conflicts(
+        Given(frozenset(values), _defaults(model) | values, used)
+    ):
         problems.append(Problem(_line(nodes, path) or node.line, message))
-    return model.model_construct(**values) if len(problems) == known else None
+    if len(problems) > known:
+        return None
+    group = model.model_construct(**values)
+    if typed:
+        group._typed = dict.fromkeys(values.keys() - nodes.keys()) | typed
+    return group
 
 
 def _value(model: type[Keys], key: str, written: str, node: Node, problems: list[Problem]) -> Any:
@@ -109,7 +131,7 @@ def _value(model: type[Keys], key: str, written: str, node: Node, problems: list
         value = bare(node)
         if written != key:
             factor = 0.5 if written.endswith("diameter") else 2.0
-            value = units.LENGTH.spell(factor * units.LENGTH.parse(value))
+            value = units.LENGTH.spell(factor * parse(units.LENGTH, value))
         return _adapter(model, key).validate_python(value)
     except ValidationError as error:
         reason = error.errors()[0]["msg"].removeprefix("Value error, ")

@@ -9,7 +9,7 @@ from math import prod
 from typing import Any
 
 from qwt.spec import limits
-from qwt.spec.document import Node, UnreadableError
+from qwt.spec.document import Node, UnreadableError, key_name
 from qwt.spec.validation import bare, twin
 
 _LONGEST_VALUE = 32
@@ -26,8 +26,12 @@ class Combination:
         spellings = {}
         for path, node in self.varied.items():
             value: Any = canonical
-            for key in path.split("."):
-                value = value.get(key) if isinstance(value, dict) else None
+            for key in _route(path, self.entries):
+                value = (
+                    {key_name(k): v for k, v in value.items()}.get(key)
+                    if isinstance(value, dict)
+                    else None
+                )
             spellings[path] = bare(node) if value is None else value
         return spellings
 
@@ -39,8 +43,18 @@ def combinations(entries: dict[str, Node]) -> Iterator[Combination]:
         varied = dict(zip(lists, chosen, strict=True))
         combined = fixed
         for path, node in varied.items():
-            combined = _with(combined, path.split("."), node)
+            combined = _with(combined, _route(path, fixed), node)
         yield Combination(combined, varied)
+
+
+def _route(path: str, entries: dict[str, Node]) -> list[str]:
+    """The keys that lead to a varied value. A parameter needs only its name."""
+    parameters = entries.get("parameters", Node(None)).value
+    return (
+        ["parameters", path]
+        if isinstance(parameters, dict) and path in parameters
+        else path.split(".")
+    )
 
 
 def count(entries: dict[str, Node]) -> int:
@@ -102,4 +116,5 @@ def _with(entries: dict[str, Node], path: list[str], node: Node) -> dict[str, No
     if rest:
         group = entries.get(key, Node(None)).value
         node = Node(_with(group if isinstance(group, dict) else {}, rest, node), node.line)
+    node = Node(node.value, node.line, entries.get(key, node).key)
     return {other: each for other, each in entries.items() if other != twin(key)} | {key: node}
