@@ -63,6 +63,7 @@ def synthesise(design: Design) -> Part:
     """The part's dimensions. Only a compensated divider needs openEMS for them."""
     design, part = kinds.synthesise(design, effort := design._effort())
     warnings = tuple(part_warnings(part, kinds.criteria(design)))
+    effort = replace(effort, accuracy=design.accuracy)
     return Part(design, segment_records(part.body), warnings, part, effort)
 
 

@@ -1,9 +1,9 @@
 """A Part: blocks in a row, and the frequencies at which it is of interest."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import ceil, floor, log10
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -38,8 +38,9 @@ class Part:
     blocks: Mapping[str, Block]  # from port 1, by name
     span: Band
     frequency: float | None = None  # for which it was designed, if for any one
-    untuned: "Part | None" = None  # before compensation
+    untuned: "Part | None" = None  # before tuning
     warnings: tuple[str, ...] = ()
+    notes: dict[str, Any] = field(default_factory=dict)  # what synthesis found, for summary.json
 
     @property
     def body(self) -> Body:

@@ -32,6 +32,7 @@ def synthesise(design: Design, effort: Effort | None = None) -> tuple[Design, Pa
 
 
 def solve_all(design: Design, part: Part, effort: Effort) -> dict[str, Solution]:
+    effort = replace(effort, accuracy=design.accuracy)
     return suite.solve_all(part, effort) | kind_of(design).solve_more(design, part)
 
 

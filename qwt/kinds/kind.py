@@ -9,6 +9,7 @@ from qwt.arrays import Band
 from qwt.geometry.part import Block, Body, Part
 from qwt.network.solution import Solution
 from qwt.report.blocks import Extras
+from qwt.solvers import suite
 from qwt.spec.base import Design
 
 Simulate = Callable[[Block, Band], Solution] | None  # openEMS, where a command may run it
@@ -26,3 +27,8 @@ class Kind(Generic[_Design]):
     blocks: Callable[[_Design, Body], dict[str, Block]] = lambda _, body: {"part": body}
     caveats: Callable[[_Design], tuple[str, ...]] = lambda _: ()  # about the requirement
     solve_more: Callable[[_Design, Part], dict[str, Solution]] = lambda *_: {}
+
+
+def as_asked(design: Design, part: Part) -> dict[str, Solution]:
+    """The textbook design on ideal lines, with which a compensated part is compared."""
+    return {"asked": suite.solve(part.untuned, "ideal", design._effort())} if part.untuned else {}

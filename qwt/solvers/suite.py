@@ -72,7 +72,6 @@ def solve_all(part: Part, effort: Effort) -> dict[str, Solution]:
         if SOLVERS[name].is_full_wave:
             judged = cross_checked(judged, solutions[name], SOLVERS[name].label)
     if part.untuned:
-        solutions["asked"] = solve(part.untuned, "ideal", effort)
         witnesses = [name for name, each in SOLVERS.items() if each.is_full_wave and name != JUDGE]
         solutions["untuned"] = _solve(part.untuned, [*witnesses, JUDGE], effort)[0]
     return solutions | {JUDGE: judged}
@@ -117,13 +116,12 @@ def _solve_block(
 
 def cross_checked(own: Solution, other: Solution, label: str) -> Solution:
     """Where two solvers' bounds exclude each other, one that holds if either is right."""
-    difference, allowed = np.abs(own.s11 - other.s11), own.s11_errors + other.s11_errors
+    difference, allowed = np.abs(own.s - other.s), own.errors + other.errors
     if not (beyond := difference > allowed).any():
         return own
-    errors = own.errors.copy()
-    errors[beyond, 0, 0] = np.minimum(difference + other.s11_errors, NO_BOUND)[beyond]
+    errors = np.where(beyond, np.minimum(difference + other.errors, NO_BOUND), own.errors)
     warning = (
-        f"{label} differs by {difference[beyond].max():.1e} in S11, more than both error estimates"
+        f"{label} differs by {difference[beyond].max():.1e} in S, more than both error estimates"
         f" allow ({allowed[beyond].min():.1e}). The error was widened to cover that."
     )
     return replace(own, errors=errors, converged=False, warnings=(*own.warnings, warning))

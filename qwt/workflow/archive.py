@@ -25,6 +25,7 @@ from qwt.spec.files import design_from, design_keys
 
 FORMAT = 1
 _COLUMNS = ("inner_radius", "outer_radius", "length", "permittivity")
+_OUTLINES = {"profile": "outline", "untuned": "untuned_outline"}  # each in place of that table
 _LOSSES = ("loss_tangent", "conductivity")
 
 
@@ -40,6 +41,7 @@ def archive_bytes(solved: Solved) -> bytes:
     with _new_file(solved.solutions) as file:
         file["design"] = json.dumps(design_keys(solved.design))
         file["warnings"] = json.dumps(part.warnings)
+        file["notes"] = json.dumps(part.notes)
         _write_body(file, "profile", part.body)
         if part.untuned:
             _write_body(file, "untuned", part.untuned.body)
@@ -56,11 +58,11 @@ def read_archive(path: Path) -> Solved:
             blocks = kinds.kind_of(design).blocks(design, _read_body(file, name))
             return Part(blocks, span, dict(design).get("frequency"))
 
-        untuned = part_in("untuned") if "untuned" in file else None
+        untuned = part_in("untuned") if "untuned" in solutions else None
         warnings = tuple(json.loads(file["warnings"][()]))
-        return Solved(
-            design, replace(part_in("profile"), untuned=untuned, warnings=warnings), solutions
-        )
+        notes = json.loads(file["notes"][()]) if "notes" in file else {}
+        part = replace(part_in("profile"), untuned=untuned, warnings=warnings, notes=notes)
+        return Solved(design, part, solutions)
 
 
 def piece_bytes(solution: Solution) -> bytes:
@@ -123,7 +125,7 @@ def _read_solutions(file: Any) -> dict[str, Solution]:
 
 def _write_body(file: Any, name: str, body: Body) -> None:
     if isinstance(body, Outline):
-        file["outline"] = json.dumps(asdict(body))
+        file[_OUTLINES[name]] = json.dumps(asdict(body))
         return
     for table, columns in ((name, _COLUMNS), (f"{name}_losses", _LOSSES)):
         file[table] = np.column_stack([body.column(column) for column in columns])
@@ -138,8 +140,8 @@ def _read_body(file: Any, name: str) -> Body:
     def corners(rows: list[list[float]]) -> tuple[Corner, ...]:
         return tuple(Corner(*row) for row in rows)
 
-    if "outline" in file:
-        inner, outer, regions, ports = json.loads(file["outline"][()]).values()
+    if _OUTLINES[name] in file:
+        inner, outer, regions, ports = json.loads(file[_OUTLINES[name]][()]).values()
         dielectrics = (Region(**each | {"corners": corners(each["corners"])}) for each in regions)
         return Outline(corners(inner), corners(outer), tuple(dielectrics), tuple(ports))
     rows = np.hstack([file[table] for table in (name, f"{name}_losses") if table in file])

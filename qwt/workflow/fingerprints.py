@@ -3,19 +3,23 @@
 import hashlib
 import json
 import platform
+from collections.abc import Container
 from functools import cache
 from importlib import import_module, metadata
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qwt.solvers.fdtd import bindings
 
+if TYPE_CHECKING:
+    from qwt.spec.base import Design
+
 _PACKAGE = Path(__file__).parent.parent
 _SOURCES = (".py", ".html", ".svg", ".js", ".css")
-_JUDGING = {"analysis", "report", "report.py"}  # the only code that no simulation runs
+_JUDGING = {"report", "report.py"}  # the only code that no simulation runs
 _SOLVING_LIBRARIES = ("numpy", "scipy", "shapely")
-_SLOW_TO_IMPORT = ("ngsolve", "netgen-mesher", "netgen-occt")
-_REPORTING_LIBRARIES = ("scikit-rf", "h5py", "plotly", "jinja2", "ezdxf", "build123d", "snakemake")
+_SLOW_TO_IMPORT = ("ngsolve", "netgen-mesher", "netgen-occt", "scikit-rf")
+_REPORTING_LIBRARIES = ("h5py", "plotly", "jinja2", "ezdxf", "build123d", "snakemake")
 
 
 def digest(*values: object) -> str:
@@ -28,6 +32,12 @@ def file_digest(path: Path) -> str:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError:
         return "unreadable"
+
+
+def file_digests(design: "Design", leaving_out: Container[str] = ()) -> dict[str, str]:
+    """Of the user's files that the design names, but for those of some keys."""
+    names = (name for key, own in design._files().items() if key not in leaving_out for name in own)
+    return {name: file_digest(Path(name)) for name in names}
 
 
 def installed_version(package: str) -> str | None:

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qwt import __version__, atomic
@@ -32,8 +31,9 @@ def simulate(layout: Layout, ticket: Ticket, threads: int) -> None:
     from qwt.spec.files import design_from
     from qwt.workflow.archive import Solved, archive_bytes
 
-    _require_as_planned(ticket, fingerprints.simulation_tools())
     design = design_from(ticket["design"], kinds.KEYS)
+    files = fingerprints.file_digests(design, design._unused_by_solvers())
+    _require_as_planned(ticket, fingerprints.simulation_tools() | files)
     effort = replace(design._effort(), threads=threads, memo=partial(_shared_piece, layout))
     remedy = "Use fewer sections, a lower return_loss or a narrower passband."
     with watched(f"{ticket['name']}: synthesis", limits.SYNTHESIS_SECONDS, remedy):
@@ -67,8 +67,7 @@ def report(layout: Layout, ticket: Ticket, _: int) -> None:
     from qwt.workflow.archive import archive_bytes, read_archive
 
     asked, tools = design_from(ticket["design"], kinds.KEYS), fingerprints.report_tools()
-    compared = {name: fingerprints.file_digest(Path(name)) for name in asked.compare}
-    _require_as_planned(ticket, tools | compared)
+    _require_as_planned(ticket, tools | fingerprints.file_digests(asked))
     stored = layout.simulation(ticket["jobs"]["simulate"])
     try:
         solved = read_archive(stored)

@@ -19,7 +19,7 @@ from qwt.spec.vary import label
 from qwt.units import spell_duration
 from qwt.workflow import resources
 from qwt.workflow.archive import is_whole
-from qwt.workflow.fingerprints import digest, file_digest, report_tools, simulation_tools
+from qwt.workflow.fingerprints import digest, file_digests, report_tools, simulation_tools
 from qwt.workflow.layout import DESIGN_FILES, INDEX_FILES, Layout
 from qwt.workflow.ownership import Folder, refuse
 
@@ -82,8 +82,8 @@ class Plan:
         """Order the jobs that the design lacks. Returns the keys of all its jobs."""
         keys, unused = design_keys(design), design._unused_by_solvers()
         solved = {key: value for key, value in keys.items() if key not in unused}
-        simulation = digest(solved, simulation_tools())
-        compared = {name: file_digest(Path(name)) for name in design.compare}
+        tools, compared = simulation_tools() | file_digests(design, unused), file_digests(design)
+        simulation = digest(solved, tools)
         report = digest(entry.name, simulation, keys, compared, report_tools())
         jobs = {"simulate": simulation, "report": report}
 
@@ -96,7 +96,7 @@ class Plan:
         if not is_stored and simulation not in self.tickets["simulate"]:
             self._pieces |= (pieces := _piece_costs(design))
             cost = asdict(sum(pieces.values(), Cost()))
-            self.tickets["simulate"][simulation] = orders | cost | {"tools": simulation_tools()}
+            self.tickets["simulate"][simulation] = orders | cost | {"tools": tools}
         self.tickets["report"][report] = orders | {"tools": report_tools() | compared}
 
         solids = ["conductors.step"] if report_tools()["build123d"] else []

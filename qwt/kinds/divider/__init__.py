@@ -3,6 +3,6 @@
 from qwt.kinds.divider.keys import Divider
 from qwt.kinds.divider.report import describe
 from qwt.kinds.divider.synthesis import blocks, synthesise
-from qwt.kinds.kind import Kind
+from qwt.kinds.kind import Kind, as_asked
 
-KIND = Kind(Divider, synthesise, describe, blocks)
+KIND = Kind(Divider, synthesise, describe, blocks, solve_more=as_asked)

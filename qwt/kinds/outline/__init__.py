@@ -1,16 +1,18 @@
 """The kind `outline`: any body of revolution."""
 
+from dataclasses import replace
+
 from qwt.analysis.assessment import Assessment
 from qwt.geometry.part import Part
+from qwt.kinds import parametric
 from qwt.kinds.kind import Kind, Simulate
 from qwt.kinds.outline.keys import GivenOutline
-from qwt.kinds.span import given_span
 from qwt.report.blocks import Extras
 
 
 def _synthesise(design: GivenOutline, _: Simulate) -> tuple[GivenOutline, Part]:
-    outline = design._outline()
-    span = design.span or given_span(outline, design._judged_band)
+    design, part = parametric.synthesise(design, GivenOutline._outline)
+    outline = part.body.outline()
     leads = outline.ports[0].gap, outline.ports[1].gap
     warnings = tuple(
         f"{region.name} of dielectrics fills nothing: it is all in metal, beyond the planes, or"
@@ -18,7 +20,7 @@ def _synthesise(design: GivenOutline, _: Simulate) -> tuple[GivenOutline, Part]:
         for region, shape in outline.filled(leads)[:-2]
         if shape.is_empty
     )
-    return design._with(span=span), Part({"part": outline}, span, warnings=warnings)
+    return design, replace(part, warnings=(*warnings, *part.warnings))
 
 
 def _describe(_: GivenOutline, result: Assessment) -> Extras:

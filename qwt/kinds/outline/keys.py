@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from math import inf
 from pathlib import Path
 from typing import Annotated, Self
@@ -14,11 +15,13 @@ from qwt.geometry.outline import Outline, Region
 from qwt.geometry.path import Corner, edges
 from qwt.kinds.outline.dxf import Drawing
 from qwt.spec import limits
-from qwt.spec.base import Design, common, located
+from qwt.spec.base import common, located
 from qwt.spec.document import Node
 from qwt.spec.fields import Accuracy, Typed, choice
+from qwt.spec.formula import Formula, parse, plain_quantity
 from qwt.spec.group import Conflict, Conflicts, Given
 from qwt.spec.materials import FILLING_KEYS, Filling, LossTangent, Metal, NamedFilling
+from qwt.spec.parameters import Parametric
 
 _EXAMPLE = '"[[0, 1.5], [10, 1.5]]" with "unit: mm"'
 
@@ -31,7 +34,7 @@ def _read_points(value: object) -> tuple[tuple[float, ...], ...]:
         if not isinstance(point, list | tuple) or len(point) not in (2, 3):
             raise ValueError(f"point {number} must be [z, r] or [z, r, corner radius].")
         try:
-            sizes = tuple(0.0 if size == "0" else units.LENGTH.parse(size) for size in point)
+            sizes = tuple(0.0 if size == "0" else parse(units.LENGTH, size) for size in point)
         except ValueError as error:
             raise ValueError(f'point {number} {error} Or add "unit: mm".') from None
         if max(map(abs, sizes)) > 1000 or min(sizes[1:]) < 0:
@@ -71,7 +74,7 @@ class Dielectric(Filling):
             yield Conflict("", 'a region of dielectrics has no material. Add "dielectric: ptfe".')
 
 
-class GivenOutline(Design, Metal):
+class GivenOutline(Parametric, Metal):
     """Any body of revolution, given by its walls and dielectrics."""
 
     kind: str = "outline"
@@ -93,6 +96,7 @@ class GivenOutline(Design, Metal):
 
     @classmethod
     def _spelled_out(cls, node: Node) -> Node:
+        node = super()._spelled_out(node)
         unit = node.value.get("unit", Node(None)).value if isinstance(node.value, dict) else None
         is_valid = isinstance(unit, str) and re.fullmatch(r"[^\W\d]+", unit)
         return _with_unit(node, str(unit), False) if is_valid else node
@@ -166,16 +170,21 @@ class GivenOutline(Design, Metal):
         outline.check()
         return outline
 
-    def _unused_by_solvers(self) -> frozenset[str]:
-        return self._requirement_if(shapes_part=False)
-
 
 def _with_unit(node: Node, unit: str, in_points: bool) -> Node:
-    if isinstance(node.value, dict):
+    value = node.value
+    if isinstance(value, dict):
         points = ("inner", "outer", "points")
-        entries = {key: _with_unit(each, unit, key in points) for key, each in node.value.items()}
-        return Node(entries, node.line)
-    if isinstance(node.value, list):
-        return Node([_with_unit(each, unit, in_points) for each in node.value], node.line)
-    is_bare = in_points and node.value and node.value[-1] in "0123456789.¼½¾"
-    return Node(f"{node.value} {unit}", node.line) if is_bare else node
+        value = {
+            key: each
+            if key in ("parameters", "tune", "fit")
+            else _with_unit(each, unit, key in points)
+            for key, each in value.items()
+        }
+    elif isinstance(value, list):
+        value = [_with_unit(each, unit, in_points) for each in value]
+    elif in_points and isinstance(value, Formula) and not plain_quantity(value):
+        value = Formula(value, value.scope, unit)
+    elif in_points and value and value[-1] in "0123456789.¼½¾":
+        value = f"{value} {unit}"
+    return replace(node, value=value)

@@ -8,17 +8,16 @@ from pydantic import Field
 
 from qwt.analysis.assessment import Assessment
 from qwt.analysis.criteria import Criteria
-from qwt.geometry.part import Part
 from qwt.geometry.profile import Profile, aperture
 from qwt.geometry.segment import Segment
-from qwt.kinds.kind import Kind, Simulate
-from qwt.kinds.span import given_span
+from qwt.kinds import parametric
+from qwt.kinds.kind import Kind
 from qwt.report.blocks import Extras
-from qwt.spec.base import Design
 from qwt.spec.document import Node
 from qwt.spec.fields import Extent, Tolerance
 from qwt.spec.group import Conflict, Conflicts, Given
 from qwt.spec.materials import FILLING_KEYS, DielectricName, Line, LossTangent, Metal
+from qwt.spec.parameters import Parametric
 
 
 class Row(Metal, Line):
@@ -29,7 +28,7 @@ class Row(Metal, Line):
     )
 
 
-class GivenProfile(Design, Metal):
+class GivenProfile(Parametric, Metal):
     """Any stepped coax, given by its dimensions."""
 
     kind: str = "profile"
@@ -46,6 +45,7 @@ class GivenProfile(Design, Metal):
 
     @classmethod
     def _spelled_out(cls, node: Node) -> Node:
+        node = super()._spelled_out(node)
         entries = dict(node.value) if isinstance(node.value, dict) else {}
         rows = entries.get("segments", Node(None))
         if "dielectric" not in entries or not isinstance(rows.value, list):
@@ -76,9 +76,6 @@ class GivenProfile(Design, Metal):
     def _criteria(self) -> Criteria:
         return replace(super()._criteria(), tolerance=self.tolerance)
 
-    def _unused_by_solvers(self) -> frozenset[str]:
-        return self._requirement_if(shapes_part=False)
-
 
 def unmeasured_rows(rows: Sequence[Row | None]) -> Conflicts:
     for number, row in enumerate(rows[1:-1], start=2):
@@ -102,7 +99,7 @@ def _shorted_rows(rows: Sequence[Row | None]) -> Conflicts:
             )
 
 
-def _synthesise(design: GivenProfile, _: Simulate) -> tuple[GivenProfile, Part]:
+def _profile(design: GivenProfile) -> Profile:
     is_all_air = all(row.permittivity == 1 for row in design.segments[1:-1])
 
     def segment(row: Row) -> Segment:
@@ -114,9 +111,7 @@ def _synthesise(design: GivenProfile, _: Simulate) -> tuple[GivenProfile, Part]:
         )
 
     first, *body, last = map(segment, design.segments)
-    profile = Profile.between(first, body, last)
-    span = design.span or given_span(profile, design._judged_band)
-    return design._with(span=span), Part({"part": profile}, span)
+    return Profile.between(first, body, last)
 
 
 def _describe(design: GivenProfile, result: Assessment) -> Extras:
@@ -125,4 +120,4 @@ def _describe(design: GivenProfile, result: Assessment) -> Extras:
     return Extras(f"Stepped coax of {count} segments, from {first:.4g} to {second:.4g} Ω")
 
 
-KIND = Kind(GivenProfile, _synthesise, _describe)
+KIND = Kind(GivenProfile, lambda design, _: parametric.synthesise(design, _profile), _describe)

@@ -1,7 +1,7 @@
 """The kind `taper`: a smooth wall between two lines."""
 
 from qwt.analysis.assessment import Assessment
-from qwt.kinds.kind import Kind
+from qwt.kinds.kind import Kind, as_asked
 from qwt.kinds.matching import ends, needless
 from qwt.kinds.taper.keys import Taper
 from qwt.kinds.taper.synthesis import closed_form, synthesise
@@ -18,4 +18,4 @@ def _describe(design: Taper, result: Assessment) -> Extras:
     )
 
 
-KIND = Kind(Taper, synthesise, _describe, caveats=needless)
+KIND = Kind(Taper, synthesise, _describe, caveats=needless, solve_more=as_asked)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qwt.analysis.assessment import Assessment
-from qwt.kinds.kind import Kind
+from qwt.kinds.kind import Kind, as_asked
 from qwt.kinds.matching import ends, needless
 from qwt.kinds.transformer.keys import Transformer
 from qwt.kinds.transformer.synthesis import beyond_reach, synthesise
@@ -30,4 +30,5 @@ KIND = Kind(
     synthesise,
     _describe,
     caveats=lambda design: needless(design) or beyond_reach(design),
+    solve_more=as_asked,
 )
