@@ -118,11 +118,13 @@ def _row(listing: Listing, keys: list[str], scale: Scale) -> dict[str, tuple[str
     real, change = summary["solvers"]["openems"], summary["comparison"]["bandwidth_change"]
     ideal = summary.get("ideal_before_tuning", summary["solvers"]["ideal"])
     ripple, error = real["worst_ripple_db"], real["error_estimate"]
+    margin = summary.get("margin_db")
     ripple_text = (
         NOTHING if ripple is None else with_error(ripple, real["worst_ripple_error_db"], 2)
     )
     return cells | {
         "Verdict": (summary["verdict"] or NOTHING, None),
+        "Margin (dB)": (NOTHING if margin is None else signed(f"{margin:.2f}"), margin),
         "Threshold (dB)": (signed(f"{summary['threshold_db']:g}"), summary["threshold_db"]),
         f"Ideal bandwidth ({scale.name})": bandwidth(ideal),
         f"openEMS bandwidth ({scale.name})": bandwidth(real),
@@ -154,12 +156,22 @@ def _study_points(done: list[Listing]) -> dict[str, list[Point]]:
     studies = defaultdict(list)
     for each in done:
         if each.varied and each.summary:
-            studies[each.study].append(Point(each.varied, each.summary["solvers"]["openems"]))
+            figures = each.summary["solvers"]["openems"] | {
+                "margin_db": each.summary.get("margin_db")
+            }
+            studies[each.study].append(Point(each.varied, figures))
     return studies
 
 
 def _csv(listings: list[Listing], keys: list[str]) -> str:
-    top_level = ("threshold_db", "length_m", "insertion_loss_db", "peak_power_w", "yield")
+    top_level = (
+        "threshold_db",
+        "length_m",
+        "insertion_loss_db",
+        "peak_power_w",
+        "yield",
+        "margin_db",
+    )
     rows = []
     for each in listings:
         summary = each.summary or {}

@@ -15,10 +15,12 @@ from qwt.report.dimensions import dimension_csv
 from qwt.report.drawing import drawing_dxf, drawing_svg
 from qwt.report.headline import answer
 from qwt.report.numbers import Scale
+from qwt.report.parameters import parameter_sections, residual_section
 from qwt.report.render import render
 from qwt.report.response import parameters_section, reflection_section, requirements_section
 from qwt.report.solids import step_text
 from qwt.report.summary import FORMAT, summarise
+from qwt.report.time_domain import time_domain_blocks
 from qwt.report.trust import convergence_section
 from qwt.solvers import JUDGE, SOLVERS
 from qwt.spec.base import Design
@@ -34,7 +36,7 @@ _HOLDS = {
     ".s2p": "Touchstone 2, each port referred to its own line",
     "model.xml": "the CSXCAD model",
     ".xml": "the CSXCAD model of that piece",
-    "design.yaml": "the design with its defaults filled in",
+    "design.yaml": "the design with its defaults and found values filled in",
     "simulation.log": "what openEMS printed",
     "summary.json": "these results, for programs",
     "simulation.h5": "S-parameters, probe signals and the field map",
@@ -71,12 +73,16 @@ def report_files(
     sections = [reflection_section(result, making, scale, own.curves)]
     if result.verdict:
         sections.append(requirements_section(result, making, scale))
-    sections += own.sections
-    if part.untuned:
+    sections += [*own.sections, *parameter_sections(result)]
+    if making.measured:
+        sections.append(residual_section(result, making, scale))
+    if part.untuned and "asked" in result.solutions:
         sections.append(made.tuning_section(result, part.untuned.profile))
-    field = field_blocks(outline, real.evidence.fields["section"], real.cuts)
+    section = real.evidence.fields["section"]
+    field = field_blocks(outline, section, real.cuts)
+    field += time_domain_blocks(result, making, tuple(1e3 * section.axial[[0, -1]]))
     sections += [
-        Section(f"Cross-section and field{own.subject}", field),
+        Section(f"Cross-section{own.subject}, field and time domain", field),
         made.dimensions_section(body, own.subject),
         parameters_section(result, making, scale),
     ]
@@ -86,7 +92,9 @@ def report_files(
         sections.append(made.ratings_section(result, making.ratings, scale))
     sections.append(convergence_section(result, design.accuracy))
     sections.append(_data_section([*files, "simulation.h5"], origin["versions"]))
-    description = f"{own.description}, compensated" if part.untuned else own.description
+    description = (
+        f"{own.description}, compensated" if "asked" in result.solutions else own.description
+    )
     if all(corner.conductivity == inf for corner in (*outline.inner, *outline.outer)):
         description += ", with perfect conductors"
     page = render(

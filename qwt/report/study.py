@@ -1,4 +1,4 @@
-"""Plots of bandwidth and ripple against the keys that a study varies."""
+"""Plots of margin, bandwidth and ripple against the keys that a study varies."""
 
 import html
 import re
@@ -18,12 +18,13 @@ _MOST_LINES = 12  # beyond this a legend says nothing, and the points are drawn 
 @dataclass(frozen=True)
 class Point:
     varied: dict[str, str]
-    figures: dict[str, Any]  # openEMS's record in summary.json
+    figures: dict[str, Any]  # openEMS's record in summary.json, and the margin
 
 
 def study_plots(studies: dict[str, list[Point]], scale: Scale) -> list[Section]:
     sections = []
     shown = {
+        "margin_db": ("Least margin (dB)", 1),
         "unbroken_bandwidth_hz": (f"Unbroken bandwidth ({scale.name})", scale.size),
         "worst_ripple_db": ("Worst ripple (dB)", 1),
     }

@@ -8,7 +8,7 @@ from qwt.analysis.bandwidth import amplitude, width
 from qwt.analysis.making import Making
 from qwt.geometry.part import Body, Part
 from qwt.geometry.profile import Profile
-from qwt.network.solution import largest
+from qwt.network.solution import largest, root_mean_square
 from qwt.report.blocks import Extras
 from qwt.report.headline import bandwidth_change, centre_shift
 from qwt.solvers import JUDGE, SOLVERS
@@ -31,9 +31,12 @@ def segment_records(body: Body) -> list[dict[str, float]]:
 
 
 def shape_records(part: Part) -> dict[str, Any]:
-    """The part as it is simulated: its `segments`, and its `outline` if that is all of it."""
+    """The part as it is simulated: its `segments`, and its `outline` if that is all of it.
+
+    What its synthesis found comes with it.
+    """
     segments = segment_records(part.body)
-    records: dict[str, Any] = {"segments": segments} if segments else {}
+    records: dict[str, Any] = part.notes | ({"segments": segments} if segments else {})
     if len(part.blocks) > 1:
         return records
     outline = part.body.outline()
@@ -84,8 +87,8 @@ def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]
         },
         "warnings": [*result.warnings, *making.warnings],
     }
-    if result.part.untuned:
-        summary |= {"before_tuning": records["untuned"], "ideal_before_tuning": records["asked"]}
+    for name, key in (("untuned", "before_tuning"), ("asked", "ideal_before_tuning")):
+        summary |= {key: records[name]} if name in records else {}
     if ratings := making.ratings:
         summary["insertion_loss_db"] = ratings.at_centre["Total"]
         summary |= {"peak_power_w": ratings.power.watts} if ratings.power else {}
@@ -97,7 +100,13 @@ def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]
         }
     if making.measured:
         summary["compare"] = [
-            {"file": file.name} | figures.record() | {"error_estimate": None}
+            {"file": file.name}
+            | figures.record()
+            | {"error_estimate": None}
+            | {
+                f"{name.lower()}_rms_difference": root_mean_square(each)
+                for name, each in file.differences(solutions[JUDGE]).items()
+            }
             for file, figures in making.measured
         ]
     return summary | own.summary | shape_records(result.part)

@@ -6,7 +6,8 @@ from rich.table import Table
 
 from qwt.analysis.assessment import Assessment, part_warnings
 from qwt.report.dimensions import dimension_table
-from qwt.report.numbers import Scale, level, ripple_db
+from qwt.report.numbers import Scale, level, loss_db, ripple_db
+from qwt.report.parameters import settings_table
 from qwt.report.plots import PENS
 
 _WIDTH = 110  # so that no number is ever cut to fit
@@ -15,13 +16,14 @@ _WIDTH = 110  # so that no number is ever cut to fit
 def print_part(title: str, result: Assessment) -> None:
     part, criteria = result.part, result.criteria
     console = Console(markup=False, emoji=False, highlight=False, width=_WIDTH)
-    dimensions = dimension_table(part.body)
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    for heading in dimensions.headings:
-        table.add_column(heading.replace(" (", "\n("), justify="right")
-    for row in dimensions.rows:
-        table.add_row(*row)
-    console.print(f"{title}, {part.body.length * 1e3:.3f} mm long", table)
+    console.print(f"{title}, {part.body.length * 1e3:.3f} mm long")
+    for own in filter(None, (dimension_table(part.body), settings_table(part.notes))):
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+        for heading in own.headings:
+            table.add_column(heading.replace(" (", "\n("), justify="right")
+        for row in own.rows:
+            table.add_row(*row)
+        console.print(table)
 
     scale = Scale.up_to(part.span[1])
     for solver, figures in result.figures.items():
@@ -31,7 +33,13 @@ def print_part(title: str, result: Assessment) -> None:
         )
         if len(figures.reading.stretches) > 1:
             text += f", unbroken {scale.bandwidth(figures, unbroken=True)} {scale.name}"
-        if figures.passband_worst:
+        if len(outcomes := result.outcomes[solver]) > 1 or (
+            outcomes and not figures.passband_worst
+        ):
+            text += "".join(
+                f"\n  {loss_db(each.worst)} dB against {each.requirement}" for each in outcomes
+            )
+        elif figures.passband_worst:
             text += f"; worst in the passband {ripple_db(figures.passband_worst)} dB"
         console.print(text, soft_wrap=True)
     for warning in part_warnings(part, criteria):

@@ -58,7 +58,10 @@ def test_a_passband_is_short_for_one_requirement():
 
 
 def test_compensation_serves_every_band():
-    bands = [{"band": "7.2 GHz to 7.8 GHz", "vswr": 1.05}, {"band": "12.2 GHz to 12.8 GHz", "vswr": 1.05}]
+    bands = [
+        {"band": "7.2 GHz to 7.8 GHz", "vswr": 1.05},
+        {"band": "12.2 GHz to 12.8 GHz", "vswr": 1.05},
+    ]
     part = part_of(**FIVE_TO_FIFTY, requirements=bands, compensate=True, sections=3)
     assert part.assess(part.solve("modematch")).verdict == "pass"
 
