@@ -12,8 +12,10 @@ from qwt.geometry import coax
 from qwt.geometry.part import Part
 from qwt.network.solution import NO_BOUND, Solution
 from qwt.solvers import JUDGE, SOLVERS
+from qwt.solvers.fem.resonance import trapped
 from qwt.units import spell_band, spell_frequency
 
+_BEYOND_SPAN = 1.1
 _DEEPEST_SKIN = 0.2  # of the inner radius; a wire's resistance is then 10% above a plane's
 
 
@@ -77,6 +79,17 @@ def part_warnings(part: Part, criteria: Criteria) -> Iterator[str]:
             " overmoded from there. A symmetric model never excites that mode, but a real part"
             " can."
         )
+    if found := te11_resonances(part):
+        yield (
+            f"TE11 is trapped in a bead or a wide stretch, and resonates at"
+            f" {', '.join(map(spell_frequency, found))}. The results cannot show it, but any"
+            " asymmetry of a real part makes a sharp notch there."
+        )
+
+
+def te11_resonances(part: Part) -> tuple[float, ...]:
+    """Up to a little beyond the span."""
+    return trapped(part.body, (part.span[0], _BEYOND_SPAN * part.span[1]))
 
 
 def _weak_checks(solutions: dict[str, Solution], by: str) -> Iterator[str]:

@@ -1,9 +1,10 @@
 """Any body of revolution: two walls, and regions of dielectric between them."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import starmap
+from itertools import pairwise, starmap
 from math import inf
 from typing import Any, ClassVar
 
@@ -73,6 +74,11 @@ class Outline:
     def fringe(self, port: int) -> float:
         return STRONGEST_FRINGE
 
+    @property
+    def runs_backwards(self) -> bool:
+        """Whether a wall does, so that a plane may cross more than one opening."""
+        return any(b.z < a.z for wall in (self.inner, self.outer) for a, b in pairwise(wall))
+
     def te11_cutoff(self) -> tuple[float, Segment]:
         return lowest_te11(self.segments)
 
@@ -133,12 +139,9 @@ class Outline:
             return self.ports
         leads = (self.ports[0].gap, self.ports[1].gap)
         walls, filled = [polyline(wall) for wall in self.walls(leads)], self.filled(leads)
-        corners = (
-            *self.inner,
-            *self.outer,
-            *(c for each in self.dielectrics for c in each.corners),
-        )
-        planes = np.unique(np.clip([corner.z for corner in corners], 0, self.length))
+        paths = (*self.walls(leads), *(each.border for each in self.dielectrics))
+        places = [edge.start.real for path in paths for edge in path]
+        planes = np.unique(np.clip(places, 0, self.length))
         counts = np.ceil(_SLICES * np.diff(planes) / self.length - 1e-6).astype(int)
         lengths = np.repeat(np.diff(planes) / np.maximum(counts, 1), counts)
         z = np.cumsum(lengths) - lengths / 2
@@ -155,6 +158,47 @@ class Outline:
         metal = np.full(len(z), self.inner[0].conductivity)
         slices = starmap(Segment, np.transpose([a, b, lengths, *fillings, metal]).tolist())
         return self.ports[0], *joined(slices), self.ports[1]
+
+    def is_uniform(self, line: Segment, start: float) -> bool:
+        """Whether it is nothing but this line over the line's length."""
+        stop, leads = start + line.length, (self.ports[0].gap, self.ports[1].gap)
+        own = shapely.box(start, line.inner_radius, stop, line.outer_radius)
+        strip = shapely.box(start, 0, stop, 2 * max(corner.r for corner in self.outer))
+        shares = [(shape & own).area / own.area for _, shape in self.filled(leads)]
+        shares.append(((self.field(leads) & strip) ^ own).area / own.area)
+        metals = {corner.conductivity for corner in (*self.inner[:-1], *self.outer[:-1])}
+        return metals == {line.conductivity} and all(
+            min(each, abs(1 - each)) < 1e-9 for each in shares
+        )
+
+    def between(self, start: float, stop: float, ports: tuple[Segment, Segment]) -> "Outline":
+        """The piece from one of its ends or uniform stretches to another, which are those lines."""
+
+        def moved(corners: Iterable[Corner]) -> tuple[Corner, ...]:
+            return tuple(each._replace(z=round(each.z - start, 12)) for each in corners)
+
+        def parted(wall: list[Corner], z: float, r: float) -> tuple[list[Corner], list[Corner]]:
+            crossing = (
+                n
+                for n, (a, b) in enumerate(pairwise(wall), 1)
+                if a.z < z < b.z and abs(a.r - r) + abs(b.r - r) < 1e-6 * r
+            )
+            at = next(crossing)
+            end = Corner(z, r, 0.0, wall[at - 1].conductivity)
+            return [*wall[:at], end], [end, *wall[at:]]
+
+        walls = []
+        for whole, name in ((self.inner, "inner_radius"), (self.outer, "outer_radius")):
+            wall = parted(list(whole), start, vars(ports[0])[name])[1] if start else list(whole)
+            walls.append(
+                moved(parted(wall, stop, vars(ports[1])[name])[0] if stop < self.length else wall)
+            )
+        regions = tuple(
+            replace(each, corners=moved(each.corners))
+            for each in self.dielectrics
+            if min(c.z for c in each.corners) < stop and max(c.z for c in each.corners) > start
+        )
+        return Outline(walls[0], walls[1], regions, (ports[0].permittivity, ports[1].permittivity))
 
     def check(self) -> None:
         """Raises a DesignError that says where it is no part."""

@@ -3,7 +3,7 @@
 from math import inf
 from typing import Any
 
-from qwt.analysis.assessment import Assessment
+from qwt.analysis.assessment import Assessment, te11_resonances
 from qwt.analysis.bandwidth import amplitude, width
 from qwt.analysis.making import Making
 from qwt.geometry.part import Body, Part
@@ -85,6 +85,7 @@ def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]
             "centre_shift_hz": centre_shift(result),
             "largest_s11_difference": largest(solutions[JUDGE].s11 - solutions["ideal"].s11),
         },
+        "te11_resonances_hz": te11_resonances(result.part),
         "warnings": [*result.warnings, *making.warnings],
     }
     for name, key in (("untuned", "before_tuning"), ("asked", "ideal_before_tuning")):

@@ -12,6 +12,7 @@ from qwt.geometry import coax
 from qwt.geometry.outline import Outline
 from qwt.geometry.path import Edge, polyline
 
+INTERFACE = "interface"  # the name of every border that is no wall and no port
 _SIZE = 10.0  # of the largest radius in the mesh's own unit, which suits Open CASCADE's tolerances
 _PORT_DECAY = 8.0  # nepers of TM01 along each port line, there and again back
 _SHARP = 0.05  # radians that a border must turn for the field to be singular there
@@ -30,11 +31,16 @@ class Domain:
     walls: dict[str, float]  # the conductivity of each named border
 
 
-def mesh_outline(outline: Outline, top_frequency: float, layers: int, order: int) -> Domain:
+def mesh_outline(
+    outline: Outline, top_frequency: float, layers: int, order: int, least_lead: float = 0.0
+) -> Domain:
     import ngsolve
     from netgen import occ
 
-    first, last = (_PORT_DECAY / float(port.tm01_decay(top_frequency)) for port in outline.ports)
+    first, last = (
+        max(_PORT_DECAY / float(port.tm01_decay(top_frequency)), least_lead)
+        for port in outline.ports
+    )
     unit = max(corner.r for corner in outline.outer) / _SIZE
     inner, outer = outline.walls(leads := (first, last))
     ring, *_ = borders_of(outline, leads)
@@ -56,7 +62,7 @@ def mesh_outline(outline: Outline, top_frequency: float, layers: int, order: int
         for metal in dict.fromkeys(edge.conductivity for edge in wall if edge.conductivity < inf):
             borders[f"{name}{len(walls)}"] = [edge for edge in wall if edge.conductivity == metal]
             walls[f"{name}{len(walls)}"] = metal
-    _name_edges(shape, borders, unit)
+    _name_edges(shape, borders | {"perfect": ring}, unit)
     _mark_corners(shape, [ring, *(each.border for each in outline.dielectrics)], unit)
 
     k = coax.wavenumber(top_frequency, max(each.real for each in materials.values()))
@@ -111,7 +117,7 @@ def _name_edges(shape: Any, borders: dict[str, list[Edge]], unit: float) -> None
         # An arc strays from its polyline by a share of its size.
         near = 1e-6 + 1e-3 * edge.mass
         point = shapely.Point(middle.x, middle.y)
-        edge.name = next((name for name in lines if lines[name].distance(point) < near), "other")
+        edge.name = next((name for name in lines if lines[name].distance(point) < near), INTERFACE)
         # The field goes as 1/r.
         edge.maxh = 1.5 * min(edge.start.y, edge.end.y)
 
