@@ -1,13 +1,15 @@
-"""Cuts a profile along its uniform stretches, and puts the pieces' fields together again."""
+"""Cuts a body along its uniform stretches, and puts the pieces' fields together again."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
-from qwt.geometry.part import Block
+from qwt.geometry.outline import Outline
+from qwt.geometry.part import Block, Body
 from qwt.geometry.profile import Profile
 from qwt.geometry.segment import STRONGEST_FRINGE, Segment, joined
 from qwt.network.connect import incident_waves, uniform_line
@@ -17,6 +19,7 @@ from qwt.solvers.row import Placed, placed
 
 _NEGLECTED_SHARE = 2e-3  # of the accuracy for each cut, which a resonance may yet magnify
 _SAFE_CUTOFF = 0.8  # of a stretch's TM01 cut-off, up to which it may serve as a port
+_MARGIN = 0.25  # of a stretch's gap, which stays with the piece of an outline beside it
 _MOST_PIECES = 300  # joining holds a few sweeps of each in memory
 _DISPLAY_CELLS = (60, 500)  # across and along, beside those that follow the walls
 
@@ -26,7 +29,7 @@ class Cutting:
     """Uniform stretches, with a piece between each two. The first and last are port line."""
 
     stretches: list[Segment]
-    pieces: list[Profile]
+    pieces: Sequence[Body]
 
     @property
     def planes(self) -> Reals:
@@ -47,20 +50,29 @@ class Cutting:
         return row
 
 
-def simulated(piece: Profile) -> Placed:
-    """Of a piece and its mirror image, always the same one."""
-    mirrored = piece.segments[::-1] < piece.segments
-    return Placed(piece.mirrored() if mirrored else piece, mirrored)
+def simulated(piece: Body) -> Placed:
+    """Of a profile and its mirror image, always the same one."""
+    if isinstance(piece, Profile) and piece.segments[::-1] < piece.segments:
+        return Placed(piece.mirrored(), mirrored=True)
+    return Placed(piece)
 
 
-def cut(profile: Profile, top_frequency: float, accuracy: float) -> Cutting | None:
+def cut(body: Body, top_frequency: float, accuracy: float) -> Cutting | None:
     """Wherever the steps' fields die away along a uniform stretch; None if they do nowhere."""
 
     def is_long(line: Segment) -> bool:
+        if line.length < line.gap:
+            return False
         neglected = STRONGEST_FRINGE**2 * float(line.tm01_coupling(top_frequency))
         is_tem = top_frequency < _SAFE_CUTOFF * line.tm01_cutoff
         return is_tem and neglected <= _NEGLECTED_SHARE * accuracy
 
+    found = _cut_rows(body, is_long) if isinstance(body, Profile) else _cut_outline(body, is_long)
+    is_worthwhile = found and any(map(is_long, found.stretches))
+    return found if found and is_worthwhile and len(found.pieces) <= _MOST_PIECES else None
+
+
+def _cut_rows(profile: Profile, is_long: Callable[[Segment], bool]) -> Cutting | None:
     if len(profile.jumps) < len(profile.planes):  # a curved wall has no uniform stretch
         return None
     first, *body = joined(profile.segments)
@@ -73,24 +85,45 @@ def cut(profile: Profile, top_frequency: float, accuracy: float) -> Cutting | No
             gathered = []
         else:
             gathered.append(segment)
-    is_worthwhile = any(line.length and is_long(line) for line in stretches)
-    return Cutting(stretches, pieces) if is_worthwhile and len(pieces) <= _MOST_PIECES else None
+    return Cutting(stretches, pieces)
 
 
-def stitched(profile: Profile, cutting: Cutting, solved: Mapping[Block, Solution]) -> FieldMap:
+def _cut_outline(outline: Outline, is_long: Callable[[Segment], bool]) -> Cutting:
+    first, *body, last = outline.segments
+    found = [(0.0, first)]
+    for start, whole in zip(
+        accumulate((each.length for each in body), initial=0), body, strict=False
+    ):
+        line, start = (
+            replace(whole, length=whole.length - 2 * _MARGIN * whole.gap),
+            start + _MARGIN * whole.gap,
+        )
+        if is_long(line) and outline.is_uniform(line, start):
+            found.append((start, line))
+    found.append((outline.length, last))
+    pieces = [
+        outline.between(start + line.length, stop, (line, following))
+        for (start, line), (stop, following) in pairwise(found)
+    ]
+    return Cutting([line for _, line in found], pieces)
+
+
+def stitched(body: Body, cutting: Cutting, solved: Mapping[Block, Solution]) -> FieldMap:
     """The whole part's field: TEM waves along the stretches, under the pieces' own fields."""
     frequency = next(iter(solved.values())).evidence.fields["section"].frequency
     there = {block: solution.at(np.array([frequency])) for block, solution in solved.items()}
     row = [placed(each, there) for each in cutting.row(np.array([frequency]))]
     waves, planes = incident_waves(row)[1][:, 0, :, 0], cutting.planes
 
-    walls = np.unique([profile.column("inner_radius"), profile.column("outer_radius")])
+    outline = body.outline()
+    corners = np.array([each.place for each in (*outline.inner, *outline.outer)])
+    walls = np.unique(corners.imag)
     across, along = _DISPLAY_CELLS
     radial = np.union1d(
         walls[:: 1 + len(walls) // across], np.linspace(walls[0], walls[-1], across)
     )
-    margin = max(port.gap for port in profile.ports)
-    axial = np.union1d(profile.planes, np.linspace(-margin, profile.length + margin, along))
+    margin = max(port.gap for port in body.ports)
+    axial = np.union1d(corners.real, np.linspace(-margin, body.length + margin, along))
     r, z = (radial[:-1] + radial[1:]) / 2, (axial[:-1] + axial[1:]) / 2
     size = np.full((len(r), len(z)), np.nan)
     nearest = np.searchsorted(planes[1:, 0], z)

@@ -1,11 +1,16 @@
 """Both full-wave solvers on bodies of revolution, against references and theory."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from random_profiles import random_outline, random_part
 from support import FIVE_TO_FIFTY, OUTLINES, in_mm, part_of, reference_outline, simulate
 
 from qwt.errors import SimulationError
+from qwt.geometry.machining import with_corner_radius
+from qwt.geometry.outline import Region
+from qwt.geometry.path import Corner
 from qwt.network.solution import largest
 from qwt.solvers import fem, modematch
 from qwt.solvers.effort import Effort
@@ -91,3 +96,18 @@ def test_finite_elements_refuse_a_slip_of_the_unit():
     walls = {"inner": [[0, 0.0015], [50, 0.0015]], "outer": [[0, 0.0035], [50, 0.0035]]}
     with pytest.raises(SimulationError, match="Check its unit"):
         part_of(kind="outline", unit="m", **walls, span="1 GHz to 2 GHz").solve("fem")
+
+
+def test_a_long_outline_is_cut_round_its_corners_and_layers():
+    rows = [(1.52, 3.5, 60), (2.4, 3.5, 400, 2.06, 1e-3), (1.0, 3.5, 90)]
+    straight = in_mm((1.52, 3.5, 0), *rows, (1.52, 3.5, 0)).with_metal(1.5e7)
+    outline = with_corner_radius(straight.outline(), 0.3e-3)
+    layer = [Corner(z, r) for z, r in ((0.47, 0), (0.54, 0), (0.54, 2e-3), (0.47, 2e-3))]
+    outline = replace(outline, dielectrics=(*outline.dielectrics, Region(tuple(layer), 3.2)))
+    frequencies = np.linspace(0.1e9, 1e9, 91)
+    real, whole = simulate(outline, frequencies, accuracy=1e-3), fem.solve(outline, frequencies)
+    assert np.array(real.cuts)[:2] == pytest.approx(np.array([[0, 0.06], [0.06, 0.46]]), abs=1e-3)
+    assert not any(start < 0.5 < stop for start, stop in real.cuts)
+    assert real.converged
+    assert (np.abs(real.s - whole.s) <= real.errors + whole.errors).all()
+    assert np.abs(fem.predict([outline], frequencies)[0] - whole.s).max() < 2e-4

@@ -4,13 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import zip_longest
 from math import log2
+from typing import cast
 
 import numpy as np
 
 from qwt.arrays import Band, Reals
 from qwt.geometry.divider import Junction
 from qwt.geometry.outline import Outline
-from qwt.geometry.part import Block, frequency_grid
+from qwt.geometry.part import Block, Body, frequency_grid
 from qwt.geometry.profile import Profile
 from qwt.network.evidence import Evidence
 from qwt.network.solution import Refinement, Solution
@@ -21,7 +22,7 @@ from qwt.solvers.fdtd.cost import Cost, too_costly
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.junction import JunctionMeshing
 from qwt.solvers.fdtd.outline import OutlineMeshing
-from qwt.solvers.fdtd.revolved import ProfileMeshing
+from qwt.solvers.fdtd.revolved import ProfileMeshing, Revolved
 from qwt.solvers.row import solve_row
 
 _MESHINGS: dict[type, Callable[..., Meshing]] = {
@@ -49,11 +50,12 @@ def solve(block: Block, frequencies: Reals, effort: Effort) -> Solution:
                 inputs, lambda: Study(_meshing(piece, own, asked), engine).solve()
             ).at(frequencies)
 
-        if isinstance(block, Profile) and (cutting := _cutting(block, frequencies, effort)):
+        if isinstance(block, Body) and (cutting := _cutting(block, frequencies, effort)):
             shares = {piece: _first_share(cost) for piece, cost in costs.items()}
             whole, solved = solve_row(cutting.row(frequencies), simulate, effort, shares)
             drawn = frequencies * min(1, _LONGEST_MODEL / (block.delay * frequencies[-1]))
-            model = ProfileMeshing(block, drawn, replace(effort, cost_limit=np.inf)).written(engine)
+            unlimited = _meshing(block, drawn, replace(effort, cost_limit=np.inf))
+            model = cast(Revolved, unlimited).written(engine)
             evidence = Evidence({}, {"section": stitched(block, cutting, solved)}, {"model": model})
             return _with_pieces(replace(whole, evidence=evidence), cutting, list(solved.values()))
         if effort.is_piece:
@@ -67,7 +69,7 @@ METHODS = dict.fromkeys(_MESHINGS, solve)
 def block_costs(block: Block, frequencies: Reals, effort: Effort) -> dict[Block, Cost]:
     """What each different piece will cost at least; a refusal if that passes the limit."""
     pieces = [block]
-    if isinstance(block, Profile) and (cutting := _cutting(block, frequencies, effort)):
+    if isinstance(block, Body) and (cutting := _cutting(block, frequencies, effort)):
         pieces = [simulated(piece).block for piece in cutting.pieces]
     meshings = {piece: _meshing(piece, frequencies, effort) for piece in dict.fromkeys(pieces)}
     costs = {piece: meshing.least_cost for piece, meshing in meshings.items()}
@@ -92,9 +94,9 @@ def _span(frequencies: Reals) -> Band:
     return 0.0 if starts_at_dc else float(frequencies[0]), float(frequencies[-1])
 
 
-def _cutting(profile: Profile, frequencies: Reals, effort: Effort) -> Cutting | None:
-    require_tem_ports(profile, frequencies[-1])
-    return cut(profile, float(frequencies[-1]), effort.accuracy) if effort.cut else None
+def _cutting(body: Body, frequencies: Reals, effort: Effort) -> Cutting | None:
+    require_tem_ports(body, frequencies[-1])
+    return cut(body, float(frequencies[-1]), effort.accuracy) if effort.cut else None
 
 
 def _with_pieces(whole: Solution, cutting: Cutting, pieces: list[Solution]) -> Solution:

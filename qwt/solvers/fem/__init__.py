@@ -11,6 +11,7 @@ from qwt.arrays import Complexes, Reals
 from qwt.geometry.outline import Outline
 from qwt.geometry.part import Body
 from qwt.geometry.profile import Profile
+from qwt.network.cascade import join, lines_in_row
 from qwt.network.solution import Refinement, Solution, largest
 from qwt.solvers.cutting import cut, simulated
 from qwt.solvers.effort import Effort, require_tem_ports
@@ -20,7 +21,8 @@ from qwt.solvers.fem.system import System, assemble
 from qwt.solvers.row import solve_row
 
 _ORDERS = range(2, 9)  # of the elements; each has as many layers round a corner, and one more
-_QUICK_ORDER = 3
+_QUICK_ORDER, _QUICK_ACCURACY = 3, 1e-4
+_LONG = 30  # bore radii, from which one mesh costs more than one for each piece
 _FLOOR = 3e-7  # what the port lines' length and rounding leave
 _SHARE = 0.01  # of the accuracy asked of the judging solver
 
@@ -58,6 +60,26 @@ def solve(body: Body, frequencies: Reals, accuracy: float = 1e-5) -> Solution:
 def predict(bodies: Sequence[Body], frequencies: Reals) -> Complexes:
     """Good to about 1e-4. All but the first are solved on its mesh and in its fields."""
     require_tem_ports(bodies[0], frequencies[-1])
+    first, top = bodies[0], float(frequencies[-1])
+    is_long = first.length > _LONG * max(each.outer_radius for each in first.segments)
+    cuttings = [each for body in bodies if is_long and (each := cut(body, top, _QUICK_ACCURACY))]
+    if len(cuttings) < len(bodies) or len({len(each.pieces) for each in cuttings}) > 1:
+        return _predict_whole(bodies, frequencies)
+
+    def stretches(number: int) -> Complexes:
+        return np.array(
+            [lines_in_row([each.stretches[number]] * 3, frequencies) for each in cuttings]
+        )
+
+    s = stretches(0)
+    for number, pieces in enumerate(zip(*(each.pieces for each in cuttings), strict=True), 1):
+        different = list(dict.fromkeys(pieces))
+        solved = _predict_whole(different, frequencies)[[different.index(each) for each in pieces]]
+        s = join(join(s, solved), stretches(number))
+    return s
+
+
+def _predict_whole(bodies: Sequence[Body], frequencies: Reals) -> Complexes:
     whole = system(bodies[0], float(frequencies[-1]), _QUICK_ORDER)
     small, *_ = whole.reduced(frequencies, 1e-5)
     found = [small.scattering(frequencies)]
@@ -88,10 +110,10 @@ def dissipation(outline: Outline, frequencies: Reals) -> dict[str, Reals]:
 
 
 def _check(body: Body, frequencies: Reals, effort: Effort) -> Solution:
-    """A profile's uniform stretches are cut out, so that its length costs nothing."""
+    """Uniform stretches are cut out, so that their length costs nothing."""
     accuracy = max(_SHARE * effort.accuracy, 2 * _FLOOR)
     require_tem_ports(body, frequencies[-1])
-    cutting = isinstance(body, Profile) and effort.cut and cut(body, frequencies[-1], accuracy)
+    cutting = effort.cut and cut(body, frequencies[-1], accuracy)
     if not cutting:
         return solve(body, frequencies, accuracy)
     shares = {simulated(piece).block: 0.5 for piece in cutting.pieces}
