@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
+from qwt.geometry.part import Body
 from qwt.geometry.profile import Profile
 from qwt.network.cascade import lines_in_row
 
@@ -16,16 +17,20 @@ class PowerLimit:
     """Incident power at which the field reaches breakdown, per frequency, and where it does."""
 
     watts: Reals
-    segment: list[int]  # index into the profile's segments
+    segment: list[int]  # index into the body's segments
 
 
-def _waves(profile: Profile, frequencies: Reals) -> tuple[Complexes, Complexes, Reals]:
+def _column(body: Body, name: str) -> Reals:
+    return np.array([getattr(each, name) for each in body.segments])
+
+
+def _waves(body: Body, frequencies: Reals) -> tuple[Complexes, Complexes, Reals]:
     """Forward and backward voltage at each segment's port 2 end, and its phase, [segment, f].
 
     They are RMS values for 1 W delivered to a matched port 2.
     """
-    impedances = profile.column("impedance")
-    phases = 2 * np.pi * np.outer(profile.column("delay"), frequencies)
+    impedances = _column(body, "impedance")
+    phases = 2 * np.pi * np.outer(_column(body, "delay"), frequencies)
     forward, backward = np.zeros((2, *phases.shape), dtype=complex)
     voltage = np.full(len(frequencies), np.sqrt(impedances[-1]), dtype=complex)
     current = voltage / impedances[-1]
@@ -50,20 +55,20 @@ def dissipation(profile: Profile, frequencies: Reals) -> dict[str, Reals]:
     return {"Total": lost()} | causes
 
 
-def power_limit(profile: Profile, frequencies: Reals) -> PowerLimit:
+def power_limit(body: Body, frequencies: Reals) -> PowerLimit:
     """From the highest voltage in each segment, on its inner conductor; corners are not counted.
 
     A dielectric is judged as air too, for the sake of any gap beside it.
     """
-    forward, backward, phases = _waves(profile, frequencies)
+    forward, backward, phases = _waves(body, frequencies)
     start = forward * np.exp(1j * phases) + backward * np.exp(-1j * phases)
     at_ends = np.maximum(np.abs(start), np.abs(forward + backward))
     has_crest = np.mod(np.angle(backward * forward.conj()), 2 * np.pi) <= 2 * phases
     has_crest[[0, -1]] = True  # the port lines go on for ever
     voltage = np.where(has_crest, np.abs(forward) + np.abs(backward), at_ends)
-    inner, outer = profile.column("inner_radius"), profile.column("outer_radius")
+    inner, outer = _column(body, "inner_radius"), _column(body, "outer_radius")
     field = np.sqrt(2) * voltage / (inner * np.log(outer / inner))[:, None]
-    incident = np.abs(forward[0]) ** 2 / profile.port_impedances[0]
+    incident = np.abs(forward[0]) ** 2 / body.ports[0].impedance
     return PowerLimit(
         incident * (BREAKDOWN_FIELD / field.max(axis=0)) ** 2, field.argmax(axis=0).tolist()
     )

@@ -49,7 +49,7 @@ def assess_making(result: Assessment) -> Making:
     criteria, making = result.criteria, Making()
     if criteria.is_rated:
         making.ratings = _ratings(result)
-    if criteria.tolerance is not None and result.part.profile.body:
+    if criteria.tolerance is not None and result.part.body.length:
         try:
             making.machining = _machining(result, criteria.tolerance, making.warnings)
         except DesignError as error:
@@ -75,10 +75,12 @@ def assess_making(result: Assessment) -> Making:
 def _ratings(result: Assessment) -> Ratings:
     body, grid = result.part.body.with_metal(METALS["copper"]), result.part.frequencies
     both = np.append(grid, result.centre)
-    if isinstance(body, Outline):
-        # Its edges and layers are beyond ideal lines, so it has no peak power.
-        found, power = fem.dissipation(body, both), None
-    else:
+    is_outline, power = isinstance(body, Outline), None
+    found = (
+        fem.dissipation(body, both) if isinstance(body, Outline) else loss.dissipation(body, both)
+    )
+    # A choke or a sleeve is beyond ideal lines.
+    if not (is_outline and body.outline().runs_backwards):
         bands = [
             np.linspace(max(low, grid[0]), high, 201) for low, high in result.criteria.passbands
         ]
@@ -86,7 +88,6 @@ def _ratings(result: Assessment) -> Ratings:
         weakest = loss.power_limit(body, judged)
         at, curve = int(weakest.watts.argmin()), loss.power_limit(body, grid).watts
         power = PeakPower(curve, float(weakest.watts[at]), float(judged[at]), weakest.segment[at])
-        found = loss.dissipation(body, both)
     at_centre = {name: float(values[-1]) for name, values in found.items()}
     return Ratings({name: values[:-1] for name, values in found.items()}, at_centre, power)
 
@@ -99,4 +100,4 @@ def _machining(result: Assessment, tolerance: float, warnings: list[str]) -> Yie
             "tolerance gives a yield only against a requirement. Add a passband and a return_loss."
         )
         required = (Requirement(result.figures[JUDGE].reading.edges or span, -criteria.threshold),)
-    return estimate_yield(result.part.profile, span, required, tolerance)
+    return estimate_yield(result.part.body, span, required, tolerance)

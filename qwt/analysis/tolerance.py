@@ -12,8 +12,8 @@ from qwt.arrays import Band, Complexes, Reals
 from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.machining import COLUMNS, sizes_of
-from qwt.geometry.profile import Profile
-from qwt.network.cascade import cascade
+from qwt.geometry.part import Body
+from qwt.network.cascade import cascade, referred
 from qwt.solvers.quick import predict
 
 SAMPLES = 2000
@@ -44,8 +44,8 @@ class Perturbed:
     All give S as [sample, frequency, to, from] for errors in metres as [sample, dimension].
     """
 
-    def __init__(self, body: Profile, frequencies: Reals) -> None:
-        self.frequencies, self.sizes = frequencies, sizes_of(body)
+    def __init__(self, body: Body, frequencies: Reals) -> None:
+        self.frequencies, self.sizes, self._ports = frequencies, sizes_of(body), body.ports
         self._nominal = np.array([[vars(each)[name] for each in body.segments] for name in COLUMNS])
         self._index = np.sqrt([[each.permittivity] for each in body.segments])
 
@@ -55,7 +55,13 @@ class Perturbed:
 
     def direct(self, errors: Reals) -> Complexes:
         """In full wave."""
-        return np.array([predict([self.sizes.build(each)], self.frequencies)[0] for each in errors])
+        return np.concatenate([self._predict(each[None]) for each in errors])
+
+    def _predict(self, errors: Reals) -> Complexes:
+        """Between the nominal port lines."""
+        bodies = [self.sizes.build(each) for each in errors]
+        pairs = zip(predict(bodies, self.frequencies), bodies, strict=True)
+        return np.array([referred(s, body.ports, self._ports) for s, body in pairs])
 
     def _ideal(self, errors: Reals) -> Complexes:
         inner, outer, length = self._nominal[..., None] + np.einsum(
@@ -72,9 +78,7 @@ class Perturbed:
         count = len(self.sizes.names)
         moves = tolerance / 2 * np.eye(count)[: count if count <= _MOST_SLOPES else 0]
         errors = np.concatenate([np.zeros((1, count)), moves, -moves])
-        added = predict(
-            [self.sizes.build(each) for each in errors], self.frequencies
-        ) - self._ideal(errors)
+        added = self._predict(errors) - self._ideal(errors)
         self._offset, (raised, lowered) = added[0], np.split(added[1:], 2)
         self._slopes = np.zeros((count, *added[0].shape), dtype=np.complex64)
         self._slopes[: len(moves)] = (raised - lowered) / tolerance
@@ -91,7 +95,7 @@ class Perturbed:
 
 
 def estimate_yield(
-    body: Profile, span: Band, requirements: Sequence[Requirement], tolerance: float
+    body: Body, span: Band, requirements: Sequence[Requirement], tolerance: float
 ) -> Yield:
     """The share of parts that meet all the requirements."""
     ripples = 1 + 2 * body.delay * (span[1] - span[0])

@@ -18,6 +18,8 @@ from qwt.report.dimensions import dimension_table
 from qwt.report.numbers import Scale, ripple_db, signed, small, watts
 from qwt.report.plots import PENS, Pen
 from qwt.report.response import reflection_range, requirement_marks
+from qwt.solvers import SOLVERS
+from qwt.solvers.quick import fastest
 from qwt.units import spell_frequency
 
 _RANKED = 12
@@ -118,18 +120,17 @@ def yield_section(result: Assessment, made: Yield, scale: Scale) -> Section:
                 f"A tolerance of ±{float(f'{made.tolerance_for_target * 1e3:.2g}'):g} mm gives"
                 f" {TARGET_YIELD:.0%}. "
             )
-    method = (
-        "mode matching"
-        if made.model_error is None
-        else (
-            f"a model that missed mode matching by at most {small(made.model_error)} on the samples"
+    solver = fastest(result.part.body)
+    method = SOLVERS[solver].label.lower()
+    if made.model_error is not None:
+        method = (
+            f"a model that missed {method} by at most {small(made.model_error)} on the samples"
             " checked"
         )
-    )
     text += f"That is from {made.samples} seeded samples on {method}; the port lines stay nominal."
 
     x, envelope = made.frequencies / scale.size, decibels(made.envelope)
-    nominal, colour = result.solutions["modematch"], PENS["modematch"].colour
+    nominal, colour = result.solutions[solver], PENS[solver].colour
     traces = [
         plots.ribbon(x, envelope[0], envelope[3], "All samples", colour, 0.15),
         plots.ribbon(x, envelope[1], envelope[2], "5% to 95%", colour, 0.3),
@@ -160,7 +161,9 @@ def ratings_section(result: Assessment, ratings: Ratings, scale: Scale) -> Secti
             f"{each:.2g} dB in {name.lower()}" for name, each in causes.items()
         )
     method = (
-        "on lossy ideal lines, without the steps' faces" if ratings.power else "by finite elements"
+        "by finite elements"
+        if isinstance(part.body, Outline)
+        else "on lossy ideal lines, without the steps' faces"
     )
     text += f". This is an estimate {method}, for smooth walls."
     if part.body.with_metal(1.0) != part.body:
@@ -175,7 +178,7 @@ def ratings_section(result: Assessment, ratings: Ratings, scale: Scale) -> Secti
     breakdown = (
         f"Air breaks down (3 MV/m) at {watts(power.watts)} into port 1 at"
         f" {spell_frequency(power.frequency)}, first on the inner conductor"
-        f" {_place(part.profile, power.segment)}. Sharp corners lower this, as do altitude and a"
+        f" {_place(part.body, power.segment)}. Sharp corners lower this, as do altitude and a"
         " mismatched load."
     )
     curve = [plots.line(x, power.curve / 1e3, Pen("Peak power", plots.BLACK))]
@@ -183,11 +186,12 @@ def ratings_section(result: Assessment, ratings: Ratings, scale: Scale) -> Secti
     return Section("Loss and peak power", [Text(text), Text(breakdown), plot, limit])
 
 
-def _place(profile: Profile, index: int) -> str:
-    if index in (0, len(profile.segments) - 1):
+def _place(body: Body, index: int) -> str:
+    if index in (0, len(body.segments) - 1):
         return f"of the line at port {2 if index else 1}"
-    return (
-        f"{profile.planes[index] * 1e3:.3g} mm from port 1"
-        if isinstance(profile, SmoothProfile)
-        else f"of section {index}"
+    if body.row_name == "section":
+        return f"of section {index}"
+    start, stop = (
+        1e3 * sum(each.length for each in body.segments[:end]) for end in (index, index + 1)
     )
+    return f"between {start:.4g} and {stop:.4g} mm from port 1"

@@ -133,7 +133,9 @@ class Design(Level):
 
     def _criteria(self) -> Criteria:
         is_rated = "metal" in type(self).model_fields
-        return Criteria(self.threshold, self._required, is_rated, compare=self._compared)
+        return Criteria(
+            self.threshold, self._required, is_rated, dict(self).get("tolerance"), self._compared
+        )
 
     def _draft(self) -> "Design | None":
         """A design of about the same cost that is quick to synthesise, if there is one."""

@@ -209,3 +209,7 @@ Tolerance = Annotated[
     Annotated[float, quantity(units.LENGTH, "0 mm", "10 mm")] | None,
     Field(description="Machining tolerance, ± this length, for the yield."),
 ]
+CornerRadius = Annotated[
+    Annotated[float, quantity(units.LENGTH, "0 mm", "100 mm")] | None,
+    Field(description="What the tool leaves in every inside corner, or as much of it as fits."),
+]

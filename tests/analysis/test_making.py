@@ -1,15 +1,18 @@
 """Loss, peak power and yield."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import skrf
-from support import FIVE_TO_FIFTY, part_of, shipped_part, stepped
+from support import FIVE_TO_FIFTY, in_mm, part_of, reference_outline, shipped_part, stepped
 
 from qwt.analysis import loss, tolerance
 from qwt.analysis.criteria import Requirement
 from qwt.errors import DesignError
 from qwt.geometry import coax
-from qwt.geometry.machining import sizes_of
+from qwt.geometry.machining import sizes_of, with_corner_radius
+from qwt.solvers import fem
 
 F = np.linspace(5e9, 14e9, 19)
 
@@ -103,3 +106,32 @@ def test_a_tolerance_that_closes_a_gap_is_refused():
         tolerance.estimate_yield(
             stepped(5, 16, 50), (5e9, 14e9), [Requirement((9e9, 11e9), 20)], 0.2e-3
         )
+
+
+def test_an_outline_has_the_yield_and_power_of_the_same_rows():
+    profile, required = (
+        in_mm((1.52, 3.5, 0), (1.95, 3.5, 7.5), (2.3, 3.5, 0)),
+        [Requirement((9e9, 11e9), 23)],
+    )
+    rows, outline = (
+        tolerance.estimate_yield(each, (8e9, 12e9), required, 3e-5)
+        for each in (profile, profile.outline())
+    )
+    assert 0.2 < rows.share < 0.9
+    assert outline.model_error < 1e-3
+    assert outline.share == pytest.approx(rows.share, abs=0.03)
+    frequencies = np.array([10e9])
+    assert loss.power_limit(profile.outline(), frequencies).watts == pytest.approx(
+        loss.power_limit(profile, frequencies).watts
+    )
+
+
+def test_corner_radii_cost_what_an_independent_solution_found():
+    part, frequencies, reference = reference_outline("turned-transformer")
+    given = part.body
+    sharp = replace(given, inner=tuple(each._replace(radius=0.0) for each in given.inner))
+    rounded = with_corner_radius(sharp, 0.2e-3)
+    assert [each.radius for each in rounded.inner] == pytest.approx([0, 67.6e-6, *[0, 2e-4] * 4, 0])
+    # The reference has only nine tenths of the first radius.
+    assert np.abs(fem.solve(rounded, frequencies).s - reference).max() < 2e-4
+    assert np.abs(fem.solve(sharp, frequencies).s - reference).max() > 1e-3

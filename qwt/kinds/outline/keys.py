@@ -17,7 +17,7 @@ from qwt.kinds.outline.dxf import Drawing
 from qwt.spec import limits
 from qwt.spec.base import common, located
 from qwt.spec.document import Node
-from qwt.spec.fields import Accuracy, Typed, choice
+from qwt.spec.fields import Accuracy, Tolerance, Typed, choice
 from qwt.spec.formula import Formula, parse, plain_quantity
 from qwt.spec.group import Conflict, Conflicts, Given
 from qwt.spec.materials import FILLING_KEYS, Filling, LossTangent, Metal, NamedFilling
@@ -93,6 +93,7 @@ class GivenOutline(Parametric, Metal):
     )
     source_line: NamedFilling | None = Field(None, description="Port 1's filling; by default air.")
     load_line: NamedFilling | None = Field(None, description="Port 2's filling; by default air.")
+    tolerance: Tolerance = None
 
     @classmethod
     def _spelled_out(cls, node: Node) -> Node:

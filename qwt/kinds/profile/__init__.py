@@ -1,20 +1,20 @@
 """The kind `profile`: any stepped coax, given by its dimensions."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 
 from pydantic import Field
 
 from qwt.analysis.assessment import Assessment
-from qwt.analysis.criteria import Criteria
+from qwt.geometry.machining import with_corner_radius
+from qwt.geometry.part import Body
 from qwt.geometry.profile import Profile, aperture
 from qwt.geometry.segment import Segment
 from qwt.kinds import parametric
 from qwt.kinds.kind import Kind
 from qwt.report.blocks import Extras
 from qwt.spec.document import Node
-from qwt.spec.fields import Extent, Tolerance
+from qwt.spec.fields import CornerRadius, Extent, Tolerance
 from qwt.spec.group import Conflict, Conflicts, Given
 from qwt.spec.materials import FILLING_KEYS, DielectricName, Line, LossTangent, Metal
 from qwt.spec.parameters import Parametric
@@ -41,6 +41,7 @@ class GivenProfile(Parametric, Metal):
     loss_tangent: LossTangent = Field(
         0.0, description="Of every row with a permittivity above 1, or of all if there is none."
     )
+    corner_radius: CornerRadius = None
     tolerance: Tolerance = None
 
     @classmethod
@@ -73,9 +74,6 @@ class GivenProfile(Parametric, Metal):
         yield from unmeasured_rows(rows)
         yield from _shorted_rows(rows)
 
-    def _criteria(self) -> Criteria:
-        return replace(super()._criteria(), tolerance=self.tolerance)
-
 
 def unmeasured_rows(rows: Sequence[Row | None]) -> Conflicts:
     for number, row in enumerate(rows[1:-1], start=2):
@@ -99,7 +97,7 @@ def _shorted_rows(rows: Sequence[Row | None]) -> Conflicts:
             )
 
 
-def _profile(design: GivenProfile) -> Profile:
+def _profile(design: GivenProfile) -> Body:
     is_all_air = all(row.permittivity == 1 for row in design.segments[1:-1])
 
     def segment(row: Row) -> Segment:
@@ -111,11 +109,16 @@ def _profile(design: GivenProfile) -> Profile:
         )
 
     first, *body, last = map(segment, design.segments)
-    return Profile.between(first, body, last)
+    profile = Profile.between(first, body, last)
+    return (
+        with_corner_radius(profile.outline(), design.corner_radius)
+        if design.corner_radius and body
+        else profile
+    )
 
 
 def _describe(design: GivenProfile, result: Assessment) -> Extras:
-    first, second = result.part.profile.port_impedances
+    first, second = (port.impedance for port in result.part.body.ports)
     count = len(design.segments)
     return Extras(f"Stepped coax of {count} segments, from {first:.4g} to {second:.4g} Ω")
 

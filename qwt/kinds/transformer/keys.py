@@ -1,10 +1,7 @@
 """The keys of a transformer."""
 
-from dataclasses import replace
-
 from pydantic import Field
 
-from qwt.analysis.criteria import Criteria
 from qwt.kinds.matching import Match
 from qwt.spec.fields import Frequency, Method, Response, Sections, Tolerance
 from qwt.spec.group import Conflict, Conflicts, Given
@@ -47,9 +44,6 @@ class Transformer(Match):
                 yield Conflict(
                     "compensate", "compensate needs a goal. Add a passband and a return_loss."
                 )
-
-    def _criteria(self) -> Criteria:
-        return replace(super()._criteria(), tolerance=self.tolerance)
 
     def _unused_by_solvers(self) -> frozenset[str]:
         shapes_part = self.compensate or not (self.sections and self.frequency)
