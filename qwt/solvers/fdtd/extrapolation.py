@@ -41,7 +41,9 @@ def extrapolate_singular(levels: list[int], results: list[Complexes]) -> tuple[C
     return best, _apart(best, plain) + _IRREGULAR_SHARE * _apart(best, results[-1])
 
 
-def extrapolate_irregular(levels: list[int], results: list[Complexes]) -> tuple[Complexes, Reals]:
+def extrapolate_irregular(
+    levels: list[int], results: list[Complexes], is_acute: bool
+) -> tuple[Complexes, Reals]:
     """The same from four or more meshes, whose walls cut the cells anywhere and may have edges.
 
     The errors scatter about any fit, which shows in how far the last mesh moved the limit.
@@ -53,6 +55,8 @@ def extrapolate_irregular(levels: list[int], results: list[Complexes]) -> tuple[
     plain = np.minimum(*(_apart(best, limit(levels, results, (order,))) for order in orders))
     # An acute edge or a slanted interface leaves an error of nearly the first order.
     slower = _apart(best, limit(levels, results, (1.0, 2.0)))
+    if is_acute:  # its tip is thinner than a cell on every mesh, and may leave nothing else
+        slower = np.maximum(slower, _apart(best, limit(levels, results, (1.0,))))
     return best, _apart(best, before) / 2 + plain + slower + _IRREGULAR_SHARE * _apart(
         best, results[-1]
     )

@@ -6,7 +6,7 @@ from qwt.solvers.fdtd.extrapolation import extrapolate_irregular
 from qwt.solvers.fdtd.grading import split
 from qwt.solvers.fdtd.lattice import Lattice
 from qwt.solvers.fdtd.outline.cells import fill_cells
-from qwt.solvers.fdtd.outline.lines import lay_lines
+from qwt.solvers.fdtd.outline.lines import has_acute_edge, lay_lines
 from qwt.solvers.fdtd.revolved import Revolved
 
 
@@ -21,4 +21,4 @@ class OutlineMeshing(Revolved):
         return fill_cells(self.block, *(split(lines, level) for lines in self._lines))
 
     def extrapolate(self, levels: list[int], results: list[Complexes]) -> tuple[Complexes, Reals]:
-        return extrapolate_irregular(levels, results)
+        return extrapolate_irregular(levels, results, has_acute_edge(self.block))

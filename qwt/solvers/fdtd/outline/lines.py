@@ -15,6 +15,7 @@ from qwt.solvers.fdtd.mesh import cell_scale, field_cell, wave_cell, with_ports
 
 _SHARP = 0.15  # radians that a wall must turn into the metal to need a line and small cells
 _ACUTE, _ACUTE_CELL = 1.9, 0.5  # a sharper turn leaves a tip thinner than any cell
+_FOLD = 0.01  # of the narrower port's gap
 _MOST_RAYS = 600
 _FINEST_ROUND = 1 / 3  # of a sharp corner's cell: the least that a small radius or low step gets
 
@@ -95,18 +96,26 @@ def _width_seeds(
     walls: list[Edge], lines: list[Complexes], k: float, scale: float
 ) -> list[tuple[complex, complex]]:
     """Cells that fit twice into each opening, and once into each thickness of metal."""
-    starts = np.concatenate([line[:-1] for line in lines])
-    sides = np.concatenate([np.diff(line) for line in lines])
+    negligible = _FOLD * min(abs(lines[1][~end] - lines[0][end]) for end in (0, -1))
+    plain = [
+        shapely.get_coordinates(
+            shapely.simplify(
+                shapely.linestrings(line.real, line.imag), negligible, preserve_topology=False
+            )
+        )
+        @ [1, 1j]
+        for line in lines
+    ]
     seeds = []
     for edge in walls[:: ceil(3 * len(walls) / _MOST_RAYS)]:
         for share in (0.2, 0.5, 0.8):
             place, ahead = edge.at([share, share + 1e-6])
             normal = 1j * (ahead - place) / abs(ahead - place)
-            # In a frame in which the normal is the real axis.
-            a, b = (starts - place) / normal, (starts + sides - place) / normal
-            cross = (a.imag < 0) != (b.imag < 0)
-            hits = (a.real + (b - a).real * a.imag / np.where(cross, a.imag - b.imag, 1))[cross]
+            hits = _crossings(lines, place, normal)
             near = 1e-3 * abs(edge.stop - edge.start) if edge.turn else 1e-9 * place.imag
+            # A wall that folds back on itself this closely makes no fin and no slot.
+            if (np.abs(_crossings(plain, place, normal)) < 3 * negligible).sum() <= 1:
+                near = max(near, 2 * negligible)
             opening, metal = (np.min(way[way > near], initial=np.inf) for way in (hits, -hits))
             width = min(opening / 2, metal, place.imag)
             is_aligned = not edge.turn and min(abs(normal.real), abs(normal.imag)) < 1e-9
@@ -119,3 +128,20 @@ def _width_seeds(
                 )
             )
     return seeds
+
+
+def _crossings(lines: list[Complexes], place: complex, heading: complex) -> Reals:
+    """How far ahead of a place, or behind it, a straight line meets them."""
+    # In a frame in which the heading is the real axis.
+    a, b = (
+        (np.concatenate([line[part] for line in lines]) - place) / heading
+        for part in (np.s_[:-1], np.s_[1:])
+    )
+    cross = (a.imag < 0) != (b.imag < 0)
+    return (a.real + (b - a).real * a.imag / np.where(cross, a.imag - b.imag, 1))[cross]
+
+
+def has_acute_edge(outline: Outline) -> bool:
+    inner, outer = outline.walls((outline.ports[0].gap, outline.ports[1].gap))
+    walls = inner, [edge.reversed() for edge in reversed(outer)]
+    return any(turn < -_ACUTE for wall in walls for _, turn, _ in _bends(wall))
