@@ -15,6 +15,7 @@ from qwt.solvers.fdtd.mesh import cell_scale, field_cell, wave_cell, with_ports
 
 _SHARP = 0.15  # radians that a wall must turn into the metal to need a line and small cells
 _ACUTE, _ACUTE_CELL = 1.9, 0.5  # a sharper turn leaves a tip thinner than any cell
+_SLIVER = 0.2  # of the smallest cell
 _FOLD = 0.01  # of the narrower port's gap
 _MOST_RAYS = 600
 _FINEST_ROUND = 1 / 3  # of a sharp corner's cell: the least that a small radius or low step gets
@@ -59,16 +60,21 @@ def lay_lines(outline: Outline, frequency: float, accuracy: float) -> tuple[Real
         (np.real, [0, outline.length]),
     ):
         size = CellSize([(float(part(place)), float(part(cell))) for place, cell in seeds], largest)
-        level = [edge.start for edge in flat if part(edge.start) == part(edge.stop)]
+        level = [edge for edge in flat if part(edge.start) == part(edge.stop)]
         wishes = [
-            *part(np.array(level)),
+            *part(np.array([edge.start for edge in level])),
             *ends,
             *part(np.concatenate([[], *fillings])),
         ]
         # A corner off its line converges by fits and starts, so it is worth a thin cell.
         near = CellSize([], _FINEST_ROUND * size.smallest / 0.55)
         corners = with_spaced([], part(np.array(jutting)).tolist(), near)
-        laid.append((with_spaced(corners, [float(wish) for wish in wishes], size), size))
+        chosen = np.array(with_spaced(corners, [float(wish) for wish in wishes], size))
+        # A sliver of field between a wall and a line errs in first order; one of metal does not.
+        for edge in level:
+            ahead = (chosen - part(edge.start)) * np.sign(part(1j * (edge.stop - edge.start)))
+            chosen[(ahead > 0) & (ahead < _SLIVER * size.smallest)] = part(edge.start)
+        laid.append((chosen.tolist(), size))
     (radii, radial_size), (planes, axial_size) = laid
     # The outermost lines are metal, so they must enclose the field even where no wall got one.
     first, last = radial_size(np.array([radii[0], radii[-1]]))
