@@ -1,7 +1,7 @@
 """Any body of revolution: two walls, and regions of dielectric between them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise, starmap
@@ -177,16 +177,6 @@ class Outline:
         def moved(corners: Iterable[Corner]) -> tuple[Corner, ...]:
             return tuple(each._replace(z=round(each.z - start, 12)) for each in corners)
 
-        def parted(wall: list[Corner], z: float, r: float) -> tuple[list[Corner], list[Corner]]:
-            crossing = (
-                n
-                for n, (a, b) in enumerate(pairwise(wall), 1)
-                if a.z < z < b.z and abs(a.r - r) + abs(b.r - r) < 1e-6 * r
-            )
-            at = next(crossing)
-            end = Corner(z, r, 0.0, wall[at - 1].conductivity)
-            return [*wall[:at], end], [end, *wall[at:]]
-
         walls = []
         for whole, name in ((self.inner, "inner_radius"), (self.outer, "outer_radius")):
             wall = parted(list(whole), start, vars(ports[0])[name])[1] if start else list(whole)
@@ -234,6 +224,14 @@ class Outline:
             if found := re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(polygon(places))):
                 place = spell_place(complex(*map(float, found.groups())))
                 raise DesignError(f"{fault} at {place}. Check the points there, and their order.")
+
+
+def parted(wall: Sequence[Corner], z: float, r: float) -> tuple[list[Corner], list[Corner]]:
+    """In two, at a place on one of its level stretches."""
+    pairs = enumerate(pairwise(wall), start=1)
+    at = next(n for n, (a, b) in pairs if a.z < z < b.z and abs(a.r - r) + abs(b.r - r) < 1e-6 * r)
+    end = Corner(z, r, 0.0, wall[at - 1].conductivity)
+    return [*wall[:at], end], [end, *wall[at:]]
 
 
 def _gap_at(walls: list[Complexes], z: float) -> tuple[float, float]:

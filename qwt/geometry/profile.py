@@ -119,7 +119,7 @@ class Profile:
 
     def outline(self, detail: int = 2) -> Outline:
         """`detail` doubles the points that stand for a curved wall."""
-        regions = []
+        regions: list[Region] = []
         top = 1.5 * float(self.column("outer_radius").max())
         rows = zip(self.body, self.planes.tolist(), self.planes[1:].tolist(), strict=False)
         for filling, run in groupby(
@@ -127,8 +127,12 @@ class Profile:
         ):
             (_, start, _), *_, (_, _, stop) = 2 * list(run)
             box = Corner(start, 0), Corner(stop, 0), Corner(stop, top), Corner(start, top)
-            regions += [Region(box, *filling)] if filling != (1, 0) else []
-        inner, outer = (_needed(self._wall_corners(wall, detail)) for wall in (0, 1))
+            regions += (
+                [Region(box, *filling, f"Dielectric {len(regions) + 1}")]
+                if filling != (1, 0)
+                else []
+            )
+        inner, outer = (needed(self._wall_corners(wall, detail)) for wall in (0, 1))
         return Outline(
             inner, outer, tuple(regions), (self.ports[0].permittivity, self.ports[1].permittivity)
         )
@@ -208,7 +212,7 @@ def aperture(left: Segment, right: Segment) -> tuple[float, float]:
     return max(left.inner_radius, right.inner_radius), min(left.outer_radius, right.outer_radius)
 
 
-def _needed(corners: list[Corner]) -> tuple[Corner, ...]:
+def needed(corners: list[Corner]) -> tuple[Corner, ...]:
     """Without those that repeat the next, or lie on a level stretch of one metal."""
     distinct = [a for a, b in pairwise(corners) if a.place != b.place] + corners[-1:]
     turning = [

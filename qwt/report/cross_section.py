@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
 from qwt.arrays import Reals
 from qwt.geometry.outline import Outline
 from qwt.geometry.path import polyline
+from qwt.geometry.pieces import outside_radius
 from qwt.network.evidence import FieldMap
 from qwt.report import plots
 from qwt.report.blocks import Element, Plot, Text
 from qwt.report.plots import Json, Pen
-from qwt.report.sheet import fillings_of, outside_radius
 from qwt.units import spell_frequency
 
 METAL = "#b9bec6"
@@ -25,7 +26,7 @@ def field_blocks(
     start, stop, outside = (
         float(field.axial[0] * 1e3),
         float(field.axial[-1] * 1e3),
-        outside_radius(outline),
+        1e3 * outside_radius(outline),
     )
     leads = -start / 1e3, stop / 1e3 - outline.length
     inner, outer = (1e3 * polyline(wall) for wall in outline.walls(leads))
@@ -39,7 +40,11 @@ def field_blocks(
         metal(each.real, each.imag)
         for each in (np.append(inner, inner[::-1].conj()), bore, bore.conj())
     ]
-    for region, rings in fillings_of(outline, leads):
+    for region, filled in outline.filled(leads):
+        rings = (
+            shapely.get_coordinates(each) @ [1e3, 1e3j]
+            for each in shapely.get_rings(shapely.get_parts(filled))
+        )
         pen = Pen(f"{region.name} εr = {region.permittivity:g}".strip(), "#ffffff", width=1.5)
         borders = (
             side for ring in rings for side in (ring, ring.conj()) if region.permittivity > 1

@@ -6,6 +6,7 @@ from typing import Any
 
 from qwt.geometry.outline import Outline
 from qwt.geometry.part import Body
+from qwt.geometry.pieces import dielectrics
 from qwt.geometry.profile import Profile
 from qwt.geometry.segment import Segment
 from qwt.report.blocks import Table
@@ -31,8 +32,8 @@ def _rows(profile: Profile) -> list[tuple[str, dict[str, float], Segment]]:
 
 def _corners(outline: Outline) -> list[tuple[str, dict[str, float]]]:
     """Each point's wall or region, and its sizes in mm."""
-    paths = {"inner": outline.inner, "outer": outline.outer}
-    paths |= {region.name: region.corners for region in outline.dielectrics}
+    paths = [("inner", outline.inner), ("outer", outline.outer)]
+    paths += [(piece.name, piece.corners) for piece in dielectrics(outline)]
     return [
         (
             name,
@@ -42,7 +43,7 @@ def _corners(outline: Outline) -> list[tuple[str, dict[str, float]]]:
                 "corner_radius": 1e3 * each.radius,
             },
         )
-        for name, corners in paths.items()
+        for name, corners in paths
         for each in corners
     ]
 

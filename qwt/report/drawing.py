@@ -1,98 +1,98 @@
-"""A dimensioned section of the part, as SVG to look at and as DXF for CAD."""
+"""The shop drawing, as SVG to look at and to print."""
 
-import io
-from math import tan
+from typing import Any
 
 import numpy as np
 
-from qwt.arrays import Complexes
-from qwt.geometry.outline import Outline
-from qwt.geometry.path import Edge, polyline
+from qwt.arrays import Complexes, Reals
+from qwt.geometry.path import polyline
 from qwt.report.render import render
-from qwt.report.sheet import in_mm, sheet_of
+from qwt.report.sheet import Sheet, View, whole_section
 
-_WIDTH = 900  # of the part in the SVG, in pixels
-_LEAST_HEIGHT, _MOST_HEIGHT = 150, 420
+# In pixels.
+_WIDTH, _MARGIN = 900, 60
+_LEAST_HEIGHT, _MOST_HEIGHT = 110, 230
+_LABELS = 96  # the room for them above or below a view
+_PITCH = 17  # between two labels
 
 
-def drawing_svg(outline: Outline, name: str) -> str:
-    def points(places: Complexes) -> list[list[float]]:
-        return np.column_stack([places.real, places.imag]).tolist()
-
-    sheet = sheet_of(outline)
-    metal = {
-        key: [points(polyline(each)) for each in borders]
-        for key, borders in sheet.conductors().items()
-    }
-    fillings = [
-        [points(side) for ring in rings for side in (ring, ring.conj())]
-        for _, rings in sheet.fillings
-    ]
-    along = min(_WIDTH / sheet.length, _MOST_HEIGHT / (2 * sheet.outside))
-    across = max(along, _LEAST_HEIGHT / (2 * sheet.outside))
+def drawing_svg(sheet: Sheet, name: str) -> str:
+    views, top = [], 40.0
+    for view in sheet.views:
+        views.append(placed := _placed(sheet, view, top))
+        top = placed["bottom"] + _LABELS
     return render(
         "drawing.svg",
         name=name,
-        sheet=sheet,
-        metal=metal,
-        fillings=fillings,
-        along=along,
-        across=across,
-        width=_WIDTH,
+        views=views,
+        notes=sheet.notes,
+        end=top,
+        width=_WIDTH + 2 * _MARGIN,
     )
 
 
-def drawing_dxf(outline: Outline) -> str:
-    """At full size in millimetres, with the axis along x and port 1's plane at 0."""
-    import ezdxf
+def _placed(sheet: Sheet, view: View, top: float) -> dict[str, Any]:
+    length = view.stop - view.start
+    along = min(_WIDTH / length, _MOST_HEIGHT / (2 * view.height))
+    across = max(along, _LEAST_HEIGHT / (2 * view.height))
+    above = top + 25 + (_LABELS if view.diameters else 0)
+    axis, left = above + view.height * across, _MARGIN + (_WIDTH - length * along) / 2
 
-    sheet = sheet_of(outline)
-    document = ezdxf.new(units=ezdxf.units.MM)  # type: ignore[attr-defined]
-    space = document.modelspace()
+    def pixels(places: Complexes | list[complex]) -> list[list[float]]:
+        z = np.asarray(places, dtype=complex)
+        return (
+            np.column_stack([left + (z.real - view.start) * along, axis - z.imag * across])
+            .round(2)
+            .tolist()
+        )
 
-    def draw(layer: str, border: list[Edge]) -> None:
-        points = [(edge.start.real, edge.start.imag, tan(edge.turn / 4)) for edge in border]
-        space.add_lwpolyline(points, "xyb", close=True, dxfattribs={"layer": layer})
+    def labels(places: list[complex], texts: list[str]) -> list[tuple[float, float, float, str]]:
+        """Each one's place, and where its text stands so as to be clear of the others."""
+        rows = sorted(zip(pixels(places), texts, strict=True))
+        clear = _spread(np.array([x for (x, _), _ in rows])).round(2).tolist()
+        return [(x, y, at, text) for ((x, y), text), at in zip(rows, clear, strict=True)]
 
-    layers = {name.upper(): borders for name, borders in sheet.conductors().items()}
-    for number, region in enumerate(outline.dielectrics, start=1):
-        layers[f"DIELECTRIC{number}"] = [in_mm(region.border)]
-    for layer in (*layers, "PORTS", "AXIS", "DIMENSIONS"):
-        document.layers.add(layer)
-        for border in layers.get(layer, ()):
-            draw(layer, border)
-    for wall in outline.walls((outline.ports[0].gap / 2, outline.ports[1].gap / 2)):
-        for line in in_mm([wall[0], wall[-1]]):
-            ends = [(end.real, end.imag) for end in (line.start, line.stop)]
-            space.add_line(ends[0], ends[1], dxfattribs={"layer": "PORTS"})
-    size = min(sheet.outside / 9, sheet.length / 25)
-    space.add_line((-2 * size, 0), (sheet.length + 2 * size, 0), dxfattribs={"layer": "AXIS"})
-
-    style = document.dimstyles.add("QWT")
-    style.update_dxf_attribs(
-        {"dimtxt": size, "dimasz": size, "dimexo": size / 4, "dimexe": size / 2, "dimgap": size / 4}
-        | {"dimlfac": 1, "dimdec": 4, "dimzin": 0, "dimdsep": ord("."), "dimtad": 1}
+    planes = [view.start, *view.planes]
+    texts = [f"Ø{sheet.spell(2 * place.imag)}" for place in view.diameters]
+    texts += [f"R{sheet.spell(abs(middle - centre))}" for middle, centre in view.radii]
+    stretched = (
+        f" (diameters drawn {across / along:.1f} times too large)" if across > 1.05 * along else ""
     )
-    on_layer = {"layer": "DIMENSIONS"}
-    bottom = -sheet.outside
-    for drop, spans in ((3, sheet.lengths), (6, [(0.0, sheet.length)])):
-        for start, stop in spans:
-            base = (start, bottom - drop * size)
-            space.add_linear_dim(
-                base, (start, bottom), (stop, bottom), dimstyle="QWT", dxfattribs=on_layer
-            ).render()
-    for z, radius in sheet.diameters:
-        space.add_linear_dim(
-            (z, 0),
-            (z, -radius),
-            (z, radius),
-            angle=90,
-            text="%%c<>",
-            dimstyle="QWT",
-            dxfattribs=on_layer,
-        ).render()
-    note = space.add_text(sheet.note.replace("Ø", "%%c"), height=size, dxfattribs=on_layer)
-    note.set_placement((0, bottom - 9 * size))
-    stream = io.StringIO()
-    document.write(stream)
-    return stream.getvalue()
+    return {
+        "title": view.title + stretched,
+        "top": top,
+        "above": above,
+        "axis": axis,
+        "bottom": 2 * axis - above,
+        "left": left,
+        "right": left + length * along,
+        "shapes": [
+            (role, pixels(polyline(half)))
+            for role, border in view.borders
+            for half in whole_section(role, border)
+        ],
+        "sizes": labels([*view.diameters, *(middle for middle, _ in view.radii)], texts),
+        "planes": labels(
+            [complex(z, -_reach(view, z)) for z in planes],
+            [sheet.spell(z - view.start) for z in planes],
+        ),
+    }
+
+
+def _reach(view: View, z: float) -> float:
+    """The radius of the feature that lies in this plane."""
+    places = np.array([edge.start for _, border in view.borders for edge in border])
+    apart = np.abs(places.real - z)
+    return float(places.imag[apart <= apart.min() + 1e-7].max())
+
+
+def _spread(wanted: Reals) -> Reals:
+    """Rising positions, as near to those wanted as their pitch allows."""
+    from scipy.optimize import isotonic_regression
+
+    steps = _PITCH * np.arange(len(wanted))
+    if not len(wanted):
+        return wanted
+    return (
+        np.clip(isotonic_regression(wanted - steps).x, _PITCH, _WIDTH + _MARGIN - steps[-1]) + steps
+    )

@@ -32,7 +32,9 @@ def dimensions_section(body: Body, subject: str) -> Section:
         dimension_table(body),
     ]
     if body.length:
-        blocks.append(Picture("drawing.svg", "Dimensioned section of the part"))
+        blocks.append(
+            Picture("drawing.svg", "Shop drawing: the assembly and each piece, in section")
+        )
     return Section(f"Dimensions{subject}", [*blocks, *_materials(body.outline())])
 
 
@@ -53,8 +55,7 @@ def _materials(outline: Outline) -> list[Element]:
     )
     rows = [
         {
-            "Dielectric": each.name
-            or f"From {each.corners[0].z * 1e3:.3f} to {each.corners[1].z * 1e3:.3f} mm",
+            "Dielectric": each.name,
             "Permittivity": f"{each.permittivity:g}",
             "Loss tangent": f"{each.loss_tangent:g}",
         }

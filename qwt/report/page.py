@@ -10,14 +10,17 @@ from qwt.analysis.making import Making
 from qwt.network.export import touchstone_files
 from qwt.report import making as made
 from qwt.report.blocks import Extras, Links, Section, Text
+from qwt.report.budget import budget_section
 from qwt.report.cross_section import field_blocks
 from qwt.report.dimensions import dimension_csv
-from qwt.report.drawing import drawing_dxf, drawing_svg
+from qwt.report.drawing import drawing_svg
+from qwt.report.dxf import drawing_dxf
 from qwt.report.headline import answer
 from qwt.report.numbers import Scale
 from qwt.report.parameters import parameter_sections, residual_section
 from qwt.report.render import render
 from qwt.report.response import parameters_section, reflection_section, requirements_section
+from qwt.report.sheet import sheet_of
 from qwt.report.solids import step_text
 from qwt.report.summary import FORMAT, summarise
 from qwt.report.time_domain import time_domain_blocks
@@ -29,9 +32,9 @@ from qwt.spec.files import design_keys, design_text
 # What a file holds, by the first of these that ends its name.
 _HOLDS = {
     "dimensions.csv": "diameters and lengths in mm and inches",
-    "drawing.svg": "the dimensioned drawing",
+    "drawing.svg": "the shop drawing, to print",
     "drawing.dxf": "the same for CAD",
-    "conductors.step": "solids of both conductors",
+    "conductors.step": "solids of every piece",
     "-50ohm.s2p": "Touchstone 1, referred to 50 Ω",
     ".s2p": "Touchstone 2, each port referred to its own line",
     "model.xml": "the CSXCAD model",
@@ -57,7 +60,11 @@ def report_files(
     body, outline, scale = part.body, part.body.outline(), Scale.up_to(part.span[1])
     files = {"dimensions.csv": dimension_csv(body)}
     if body.length:
-        files |= {"drawing.svg": drawing_svg(outline, name), "drawing.dxf": drawing_dxf(outline)}
+        sheet = sheet_of(outline, design._in_inches, result.criteria.tolerance)
+        files |= {
+            "drawing.svg": drawing_svg(sheet, name),
+            "drawing.dxf": drawing_dxf(outline, sheet),
+        }
         files |= {"conductors.step": step_text(body)} if with_solids else {}
     for each in (*SOLVERS, *part.blocks):
         files |= touchstone_files(each, result.solutions[each]) if each in result.solutions else {}
@@ -76,7 +83,9 @@ def report_files(
     sections += [*own.sections, *parameter_sections(result)]
     if making.measured:
         sections.append(residual_section(result, making, scale))
-    if part.untuned and "asked" in result.solutions:
+    if "budget" in part.notes:
+        sections.append(budget_section(result))
+    elif part.untuned and "asked" in result.solutions:
         sections.append(made.tuning_section(result, part.untuned.profile))
     section = real.evidence.fields["section"]
     field = field_blocks(outline, section, real.cuts)
@@ -92,9 +101,9 @@ def report_files(
         sections.append(made.ratings_section(result, making.ratings, scale))
     sections.append(convergence_section(result, design.accuracy))
     sections.append(_data_section([*files, "simulation.h5"], origin["versions"]))
-    description = (
-        f"{own.description}, compensated" if "asked" in result.solutions else own.description
-    )
+    description = own.description
+    if "budget" in part.notes or "asked" in result.solutions:
+        description += ", tuned as made" if "budget" in part.notes else ", compensated"
     if all(corner.conductivity == inf for corner in (*outline.inner, *outline.outer)):
         description += ", with perfect conductors"
     page = render(

@@ -1,106 +1,138 @@
-"""What every drawing of a body shows, in mm. A place is z + j·r."""
+"""What every drawing of a body shows, in the drawing's unit. A place is z + j·r."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, dropwhile, pairwise
+from math import sin
 
 import numpy as np
-import shapely
 
-from qwt.arrays import Complexes
-from qwt.geometry.outline import Outline, Region
-from qwt.geometry.path import Edge, edges
+from qwt.geometry.outline import Outline
+from qwt.geometry.path import Edge
+from qwt.geometry.pieces import Piece, outside_radius, pieces
 
-_WALL_THICKNESS = 0.3  # of the largest bore radius: a drawing needs some outside
-_MOST_DIMENSIONED = 12  # stretches; beyond that the labels collide, and the table must serve
+_MOST_DIMENSIONS = 30  # of one sort in one view; beyond that the table must serve
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
+class View:
+    """Pieces in section. Lengths count from its left face, which is the datum."""
+
+    title: str
+    borders: list[tuple[str, list[Edge]]]  # closed, each with its piece's role
+    start: float
+    stop: float
+    height: float  # above the axis
+    planes: list[float]
+    diameters: list[complex]  # a place on each
+    radii: list[tuple[complex, complex]]  # each arc's middle and centre
+
+
+@dataclass(frozen=True)
 class Sheet:
-    length: float
-    outside: float  # the outer conductor's own radius, which is the workshop's to choose
-    inner: list[Edge]  # the wall, without a port line's face at either end
-    outer: list[Edge]
-    fillings: list[tuple[Region, list[Complexes]]]  # each with the rings of what it fills
-    lengths: list[tuple[float, float]]  # from and to
-    diameters: list[tuple[float, float]]  # position and radius
-    note: str
+    views: list[View]
+    notes: list[str]
+    unit: str
+    size: float  # of the unit, in metres
 
-    def conductors(self) -> dict[str, list[list[Edge]]]:
-        """The closed borders of each conductor's section."""
-        first, last = self.outer[0].start, self.outer[-1].stop
-        back = [last, complex(self.length, self.outside), complex(0, self.outside), first]
-        bore = [*self.outer, *(Edge(*ends) for ends in pairwise(back))]
-        first, last = self.inner[0].start, self.inner[-1].stop
-        below = [edge.reversed() for edge in reversed(_mirrored(self.inner))]
-        rod = [*self.inner, Edge(last, last.conjugate()), *below, Edge(first.conjugate(), first)]
-        return {"inner": [rod], "outer": [bore, _mirrored(bore)]}
+    @property
+    def decimals(self) -> int:
+        return 4 if self.unit == "mm" else 5
 
+    def spell(self, value: float) -> str:
+        """With no more digits than it has, but never so few that it looks rough."""
+        whole, _, fraction = f"{value:z.{self.decimals}f}".partition(".")
+        return f"{whole}.{fraction.rstrip('0'):0<{self.decimals - 2}}"
 
-def in_mm(path: list[Edge]) -> list[Edge]:
-    return [replace(edge, start=1e3 * edge.start, stop=1e3 * edge.stop) for edge in path]
-
-
-def fillings_of(
-    outline: Outline, leads: tuple[float, float]
-) -> list[tuple[Region, list[Complexes]]]:
-    rings = (
-        (region, shapely.get_rings(shapely.get_parts(shape)))
-        for region, shape in outline.filled(leads)
-    )
-    return [
-        (region, [shapely.get_coordinates(ring) @ [1e3, 1e3j] for ring in own])
-        for region, own in rings
-    ]
-
-
-def outside_radius(outline: Outline) -> float:
-    return 1e3 * (1 + _WALL_THICKNESS) * max(corner.r for corner in outline.outer)
-
-
-def sheet_of(outline: Outline) -> Sheet:
-    length = outline.length * 1e3
-    inner, outer = (_without_faces(in_mm(edges(wall))) for wall in (outline.inner, outline.outer))
-    # A plain bead has its faces dimensioned; a shaped one would crowd the drawing.
-    beads = (each.corners for each in outline.dielectrics if len(each.corners) == 4)
-    heights = [1e3 * corner.z for corner in chain(outline.inner, outline.outer, *beads)]
-    planes = np.unique(np.clip(heights, 0, length).round(9)).tolist()
-    is_detailed = len(planes) <= _MOST_DIMENSIONED + 1
-    diameters = []
-    for wall, share in ((inner, 0.35), (outer, 0.7)):
-        level = [edge for edge in wall if abs((edge.stop - edge.start).imag) < 1e-9]
-        if not (is_detailed or len(wall) == 1):
-            level = []
-        # One dimension for each stretch of one radius, placed within its first section.
-        for edge in level:
-            start, stop = sorted((edge.start.real, edge.stop.real))
-            stop = min([stop, *(z for z in planes if is_detailed and z > start + 1e-6)])
-            diameters.append((start + share * (stop - start), edge.start.imag))
-        ends = ((wall[0], wall[0].start), (wall[-1], wall[-1].stop))
-        diameters += [
-            (end.real, end.imag) for edge, end in ends if edge not in level and not edge.turn
+    def scaled(self, path: Sequence[Edge]) -> list[Edge]:
+        return [
+            replace(edge, start=edge.start / self.size, stop=edge.stop / self.size) for edge in path
         ]
-    ports = ", ".join(
-        f"port {number} line Ø{2e3 * port.inner_radius:.4f} in Ø{2e3 * port.outer_radius:.4f}"
+
+
+def whole_section(role: str, border: list[Edge]) -> list[list[Edge]]:
+    """Both halves, from the border above the axis. A rod's are one."""
+    below = [Edge(edge.start.conjugate(), edge.stop.conjugate(), -edge.turn) for edge in border]
+    if role != "inner":
+        return [border, below]
+    wall, back = border[:-3], [edge.reversed() for edge in reversed(below[:-3])]
+    return [[*wall, Edge(wall[-1].stop, back[0].start), *back, Edge(back[-1].stop, wall[0].start)]]
+
+
+def sheet_of(outline: Outline, in_inches: bool = False, tolerance: float | None = None) -> Sheet:
+    sheet, own = Sheet([], [], *(("in", 0.0254) if in_inches else ("mm", 1e-3))), pieces(outline)
+    views = [_view(sheet, f"{each.name}: {each.material}", [each]) for each in own]
+    whole = _view(sheet, "Assembly, with port 1 on the left", own)
+    whole = replace(whole, diameters=[], radii=[], height=outside_radius(outline) / sheet.size)
+
+    def spell(length: float) -> str:
+        return sheet.spell(length / sheet.size)
+
+    ports = (
+        f"port {number} Ø{spell(2 * port.inner_radius)} in Ø{spell(2 * port.outer_radius)}"
         for number, port in enumerate(outline.ports, start=1)
     )
-    is_whole = is_detailed and not any(corner.radius for corner in (*outline.inner, *outline.outer))
-    return Sheet(
-        length,
-        outside_radius(outline),
-        inner,
-        outer,
-        fillings_of(outline, (outline.length, outline.length))[:-2],
-        list(pairwise(planes)) if is_detailed and len(planes) > 2 else [],
-        diameters,
-        f"mm; {ports}; outside diameter free" + ("" if is_whole else "; see dimensions.csv"),
+    notes = [
+        f"Dimensions in {'inches' if in_inches else 'millimetres'}. Lengths count from each view's"
+        " left face.",
+        f"Tolerances: lengths ±{spell(tolerance)}, diameters ±{spell(2 * tolerance)}."
+        if tolerance
+        else "No tolerance is set. Add tolerance to the design for one, and for its yield.",
+        "Corners without a radius were simulated sharp: do not chamfer them.",
+        f"Mating lines: {', '.join(ports)}. The outside diameter is free.",
+    ]
+    if sum(each.role != "dielectric" for each in own) > 2:
+        notes.append(
+            "Join the pieces of a conductor by a spigot or thread, with no gap at the wall."
+        )
+    if any(len(view.planes) == 1 and len(view.borders[0][1]) > 8 for view in views):
+        notes.append("A wall without dimensions is given point by point in dimensions.csv.")
+    return replace(sheet, views=[whole, *views], notes=notes)
+
+
+def _view(sheet: Sheet, title: str, own: Sequence[Piece]) -> View:
+    borders = [(str(each.role), sheet.scaled(each.border)) for each in own]
+    places = np.array([edge.start for _, border in borders for edge in border])
+    start, stop = places.real.min(), places.real.max()
+    # A curved piece has too many corners to dimension, so only its extent counts.
+    corners = [[corner.z for corner in each.corners] for each in own]
+    heights = [
+        z
+        for each in corners
+        for z in (each if len(set(each)) <= _MOST_DIMENSIONS else (min(each), max(each)))
+    ]
+    planes = np.unique((np.array(heights) / sheet.size).round(8))
+    planes = planes[planes > start + 1e-7].tolist()
+
+    wall = sheet.scaled(own[0].wall)
+    straight = [
+        edge for edge in wall if not edge.turn and abs((edge.stop - edge.start).real) > 1e-9
+    ]
+    level = [edge for edge in straight if abs((edge.stop - edge.start).imag) < 1e-9]
+    # A ring's two sides run opposite ways, so its two diameters stand apart.
+    marked = [complex(edge.at([0.35 if own[0].role == "dielectric" else 0.5])[0]) for edge in level]
+    # A cone is given by its corners, as they would be without their radii.
+    for corner in own[0].corners if len(marked) < len(straight) else ():
+        place = corner.place / sheet.size
+        is_on_wall = corner.radius or any(
+            abs(place - end) < 1e-8 for edge in straight for end in (edge.start, edge.stop)
+        )
+        if is_on_wall and all(abs(place.imag - each.imag) > 1e-8 for each in marked):
+            marked.append(place)
+    if len(marked) > _MOST_DIMENSIONS:
+        marked = [wall[0].start, wall[-1].stop]
+    radii = [(complex(edge.at([0.5])[0]), _centre(edge)) for edge in wall if edge.turn]
+    return View(
+        title,
+        borders,
+        start,
+        stop,
+        places.imag.max(),
+        planes if len(planes) <= _MOST_DIMENSIONS else [stop],
+        marked,
+        radii[:_MOST_DIMENSIONS],
     )
 
 
-def _mirrored(path: list[Edge]) -> list[Edge]:
-    return [Edge(edge.start.conjugate(), edge.stop.conjugate(), -edge.turn) for edge in path]
-
-
-def _without_faces(wall: list[Edge]) -> list[Edge]:
-    for _ in range(2):  # from each end
-        wall = list(dropwhile(lambda edge: abs((edge.stop - edge.start).real) < 1e-9, wall))[::-1]
-    return wall
+def _centre(arc: Edge) -> complex:
+    chord = arc.stop - arc.start
+    return arc.start + 1j * chord * complex(np.exp(-0.5j * arc.turn)) / (2 * sin(arc.turn / 2))

@@ -1,4 +1,4 @@
-"""STEP solids of the two conductors, made with the optional build123d."""
+"""STEP solids of every piece, made with the optional build123d."""
 
 import pickle
 import subprocess
@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 
 from qwt.errors import QwtError
 from qwt.geometry.part import Body
+from qwt.geometry.pieces import pieces
 from qwt.geometry.profile import SmoothProfile
-from qwt.report.sheet import sheet_of
 
 
 def step_text(body: Body) -> str:
@@ -25,30 +25,33 @@ def step_text(body: Body) -> str:
 
 
 def _export(body: Body, path: str) -> bool:
-    """Both conductors between the reference planes, in mm, along z from port 1's plane."""
+    """The pieces between the reference planes, in mm, along z from port 1's plane."""
     import build123d as cad
 
     def at(*places: complex) -> list[tuple[float, float, float]]:
-        return [(place.imag, 0.0, place.real) for place in places]
+        return [(1e3 * place.imag, 0.0, 1e3 * place.real) for place in places]
 
-    sheet, solids = sheet_of(body.outline(0)), []
-    conductors = (("inner", sheet.inner, 0.0), ("outer", sheet.outer, sheet.outside))
-    for label, wall, back in conductors:
-        first, last = wall[0].start, wall[-1].stop
-        curves = [cad.Polyline(*at(last, complex(last.real, back), complex(0, back), first))]
-        if isinstance(body, SmoothProfile) and len(wall) > 1:
-            curves.append(cad.Spline(*at(first, *(edge.stop for edge in wall))))
-        else:
-            curves += [
-                cad.ThreePointArc(*at(*edge.at([0, 0.5, 1])))
-                if edge.turn
-                else cad.Line(*at(edge.start, edge.stop))
-                for edge in wall
-            ]
+    solids = []
+    for piece in pieces(body.outline(0)):
+        curves, border = [], piece.border
+        if (
+            isinstance(body, SmoothProfile)
+            and piece.role != "dielectric"
+            and len(wall := piece.wall) > 1
+        ):
+            curves, border = (
+                [cad.Spline(*at(wall[0].start, *(edge.stop for edge in wall)))],
+                border[len(wall) :],
+            )
+        curves += [
+            cad.ThreePointArc(*at(*edge.at([0, 0.5, 1])))
+            if edge.turn
+            else cad.Line(*at(edge.start, edge.stop))
+            for edge in border
+        ]
         face = cad.make_face([edge for curve in curves for edge in curve.edges()])
-        solid = cad.revolve(face, cad.Axis.Z).solid()
-        solid.label = f"{label} conductor"
-        solids.append(solid)
+        solids.append(cad.revolve(face, cad.Axis.Z).solid())
+        solids[-1].label = piece.name.lower()
     return bool(cad.export_step(cad.Compound(children=solids), path))
 
 

@@ -5,6 +5,7 @@ from rich.console import Console
 from rich.table import Table
 
 from qwt.analysis.assessment import Assessment, part_warnings
+from qwt.report.budget import budget_table
 from qwt.report.dimensions import dimension_table
 from qwt.report.numbers import Scale, level, loss_db, ripple_db
 from qwt.report.parameters import settings_table
@@ -17,7 +18,9 @@ def print_part(title: str, result: Assessment) -> None:
     part, criteria = result.part, result.criteria
     console = Console(markup=False, emoji=False, highlight=False, width=_WIDTH)
     console.print(f"{title}, {part.body.length * 1e3:.3f} mm long")
-    for own in filter(None, (dimension_table(part.body), settings_table(part.notes))):
+    for own in filter(
+        None, (dimension_table(part.body), settings_table(part.notes), budget_table(part.notes))
+    ):
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
         for heading in own.headings:
             table.add_column(heading.replace(" (", "\n("), justify="right")

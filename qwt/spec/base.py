@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field
 
@@ -20,6 +20,7 @@ from qwt.spec.fields import (
     ReturnLoss,
     Switch,
     Threshold,
+    choice,
 )
 from qwt.spec.group import Conflict, Conflicts, Given
 from qwt.spec.requirements import Level, Limits
@@ -31,7 +32,9 @@ class Design(Level):
     """One validated design. Its attributes are the design file's keys, in SI units."""
 
     # Keys that only say how to judge and report a part, and never change what is simulated.
-    _REPORTING: ClassVar[frozenset[str]] = frozenset({"threshold", "compare", "tolerance"})
+    _REPORTING: ClassVar[frozenset[str]] = frozenset(
+        {"threshold", "compare", "tolerance", "drawing_unit"}
+    )
 
     kind: str
     span: Band | None = Field(
@@ -51,6 +54,9 @@ class Design(Level):
     )
     cut: Switch = Field(
         True, description="Simulate the part in pieces, with its uniform stretches in closed form."
+    )
+    drawing_unit: Annotated[str, choice("mm", "in")] | None = Field(
+        None, description="Of the drawings; by default that of `resolution`, or else `mm`."
     )
     compare: Files = Field((), description="Touchstone files to lay over the results.")
 
@@ -105,6 +111,10 @@ class Design(Level):
         """The largest residual that tuning may leave."""
         limit = tightest(self._required) if self._required else self._reflection_limit
         return with_room(limit, self.accuracy)
+
+    @property
+    def _in_inches(self) -> bool:
+        return self.drawing_unit == "in"
 
     def _deciding(self, margin: float) -> Self:
         """With an accuracy that can confirm a part which tuning left this far within its limit."""

@@ -21,7 +21,8 @@ from support import (
 import qwt as api
 from qwt.errors import DesignError
 from qwt.geometry.standards import LINES
-from qwt.report.drawing import drawing_dxf
+from qwt.report.dxf import drawing_dxf
+from qwt.report.sheet import sheet_of
 
 WALLS = {
     "kind": "outline",
@@ -100,7 +101,9 @@ def test_metal_wins_over_a_region_and_a_later_region_over_an_earlier_one():
 @pytest.mark.parametrize("name", OUTLINES)
 def test_a_drawing_that_qwt_wrote_reads_back_to_the_same_result(tmp_path, name):
     part, _, _ = reference_outline(name)
-    (tmp_path / "drawing.dxf").write_text(drawing_dxf(part.body))
+    (tmp_path / "drawing.dxf").write_text(
+        drawing_dxf(part.body, sheet_of(part.body, in_inches=name == "sleeve"))
+    )
     keys = part.design.model_dump(include={"kind", "span", "conductivity"}, exclude_none=True)
     regions = [
         {

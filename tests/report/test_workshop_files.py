@@ -7,15 +7,23 @@ import numpy as np
 import pytest
 from support import FIVE_TO_FIFTY, in_mm, part_of
 
+from qwt.geometry.machining import with_corner_radius
+from qwt.geometry.pieces import pieces
 from qwt.report.dimensions import csv_text, dimension_csv
-from qwt.report.drawing import drawing_dxf, drawing_svg
+from qwt.report.drawing import drawing_svg
+from qwt.report.dxf import drawing_dxf
 from qwt.report.numbers import with_error
+from qwt.report.sheet import sheet_of
 
 PROFILE = in_mm((1.5, 3.5, 0), (2.0, 3.5, 4), (1.0, 3.0, 6.5), (1.2, 3.2, 3), (1.5, 3.5, 0))
 
 
 def rows_of(profile):
     return list(csv.DictReader(io.StringIO(dimension_csv(profile))))
+
+
+def dxf_of(outline, **options):
+    return ezdxf.read(io.StringIO(drawing_dxf(outline, sheet_of(outline, **options))))
 
 
 def revolved_volume(points):
@@ -35,17 +43,13 @@ def test_the_table_gives_diameters_in_millimetres_and_inches():
 
 
 def test_the_dxf_reads_back_with_the_table_s_dimensions_and_volume():
-    document = ezdxf.read(io.StringIO(drawing_dxf(PROFILE.outline())))
+    document = dxf_of(PROFILE.outline())
     assert not document.audit().has_errors
     assert document.units == ezdxf.units.MM
     space, body = document.modelspace(), rows_of(PROFILE)[1:-1]
     measured = sorted(round(each.get_measurement(), 6) for each in space.query("DIMENSION"))
-    sizes = [
-        float(row[key])
-        for row in body
-        for key in ("length_mm", "inner_diameter_mm", "outer_diameter_mm")
-    ]
-    assert measured == sorted([*sizes, 13.5])
+    diameters = [float(row[f"{wall}_diameter_mm"]) for row in body for wall in ("inner", "outer")]
+    assert measured == sorted([*diameters, *3 * [4, 10.5, 13.5]])  # the assembly and two pieces
     (inner,) = space.query("LWPOLYLINE[layer=='INNER']")
     volume = sum(
         np.pi * float(row["inner_diameter_mm"]) ** 2 / 4 * float(row["length_mm"]) for row in body
@@ -62,22 +66,49 @@ def test_a_taper_s_table_and_drawing_follow_the_smooth_wall():
     np.testing.assert_allclose(
         [float(row["inner_diameter_mm"]) / 2 for row in points], radii, atol=1e-5
     )
-    (inner,) = (
-        ezdxf.read(io.StringIO(drawing_dxf(profile.outline())))
-        .modelspace()
-        .query("LWPOLYLINE[layer=='INNER']")
-    )
+    (inner,) = dxf_of(profile.outline()).modelspace().query("LWPOLYLINE[layer=='INNER']")
     assert revolved_volume(inner.get_points("xy")) == pytest.approx(
         45 * np.trapezoid(np.pi * radii**2, x), rel=1e-4
     )
 
 
 def test_the_svg_is_dimensioned_and_keeps_a_name_as_text():
-    texts = [
-        element.text
-        for element in ElementTree.fromstring(drawing_svg(PROFILE.outline(), "<b>x")).iter()
+    svg = drawing_svg(sheet_of(PROFILE.outline(), tolerance=1e-5), "<b>x")
+    texts = {element.text for element in ElementTree.fromstring(svg).iter()}
+    assert {"<b>x", "Ø4.00", "Ø6.40", "10.50", "13.50"} <= texts
+    assert "Tolerances: lengths ±0.01, diameters ±0.02." in texts
+
+
+def supported(inner, outer):
+    rows = [(1.524, 3.556, 2.54), (inner, outer, 0.254), (inner, outer, 2.54, 2.06, 2e-4)]
+    return in_mm((1.524, 3.556, 0), *rows, *rows[-2::-1], (1.524, 3.556, 0)).outline()
+
+
+@pytest.mark.parametrize(
+    ("seat", "parted"),
+    [((1.016, 3.556), "inner"), ((1.524, 5.08), "outer"), ((1.524, 3.556), None)],
+)
+def test_a_conductor_is_parted_under_a_bead_that_could_not_slide_on(seat, parted):
+    found = pieces(with_corner_radius(supported(*seat), 0.127e-3))
+    assert [each.role for each in found] == [
+        *sorted(filter(None, ("inner", "outer", parted))),
+        "dielectric",
     ]
-    assert {"<b>x", "Ø4.0000", "Ø6.4000", "6.5000", "13.5000"} <= set(texts)
+    assert found[-1].material == "ptfe, εr 2.06, tan δ 0.0002"
+    assert len(found[-1].corners) == 4
+    if parted:
+        first, second = (each for each in found if each.role == parted)
+        assert first.corners[-1].z == second.corners[0].z == pytest.approx(4.064e-3)
+
+
+def test_a_drawing_in_inches_has_every_size_and_radius():
+    document = dxf_of(with_corner_radius(supported(1.016, 3.556), 0.127e-3), in_inches=True)
+    assert document.units == ezdxf.units.IN
+    assert not document.audit().has_errors
+    measured = {
+        round(each.get_measurement(), 7) for each in document.modelspace().query("DIMENSION")
+    }
+    assert measured == {0.005, 0.06, 0.08, 0.12, 0.28, 0.1, 0.11, 0.16, 0.21, 0.22, 0.32}
 
 
 def test_text_never_becomes_a_formula_but_numbers_stay_numbers():

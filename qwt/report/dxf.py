@@ -1,0 +1,110 @@
+"""The shop drawing for CAD: at full size, with the axis along x and port 1's plane at 0."""
+
+import io
+from math import tan
+from typing import Any
+
+from qwt.geometry.outline import Outline
+from qwt.geometry.path import Edge
+from qwt.geometry.pieces import conductors
+from qwt.report.sheet import Sheet, View, whole_section
+
+_HATCHES = {"inner": ("ANSI31", 0), "outer": ("ANSI31", 90), "dielectric": ("ANSI37", 0)}
+_HATCH_PITCH = 3.175  # of those patterns
+_ON_DIMENSIONS = {"layer": "DIMENSIONS"}
+
+
+def drawing_dxf(outline: Outline, sheet: Sheet) -> str:
+    """The assembly lies on the x axis, on the layers that `dxf` reads. Its pieces follow below."""
+    import ezdxf
+
+    document = ezdxf.new(units=ezdxf.units.IN if sheet.unit == "in" else ezdxf.units.MM)  # type: ignore[attr-defined]
+    space, whole = document.modelspace(), sheet.views[0]
+    for layer in ("INNER", "OUTER", "PORTS", "PIECES", "HATCH", "AXIS", "DIMENSIONS"):
+        document.layers.add(
+            layer, color=7 if layer in ("INNER", "OUTER", "PIECES", "DIMENSIONS") else 8
+        )
+    for each in conductors(outline):
+        for half in whole_section(each.role, sheet.scaled(each.border)):
+            space.add_lwpolyline(
+                _vertices(half, 0), "xyb", close=True, dxfattribs={"layer": each.role.upper()}
+            )
+    for number, region in enumerate(outline.dielectrics, start=1):
+        # Hidden, as a region's border may run through metal.
+        document.layers.add(layer := f"DIELECTRIC{number}").off()
+        space.add_lwpolyline(
+            _vertices(sheet.scaled(region.border), 0),
+            "xyb",
+            close=True,
+            dxfattribs={"layer": layer},
+        )
+    for wall in outline.walls((outline.ports[0].gap / 2, outline.ports[1].gap / 2)):
+        for line in sheet.scaled([wall[0], wall[-1]]):
+            space.add_line(_point(line.start), _point(line.stop), dxfattribs={"layer": "PORTS"})
+
+    text = max(min(whole.height / 7, whole.stop / 25), whole.stop / 120)
+    document.dimstyles.add("QWT").update_dxf_attribs(
+        {"dimtxt": text, "dimasz": text, "dimexo": text / 4, "dimexe": text / 2, "dimgap": text / 4}
+        | {"dimlfac": 1, "dimdec": sheet.decimals, "dimzin": 8, "dimdsep": ord("."), "dimtad": 1}
+    )
+    top = whole.height + 6 * text
+    for view in sheet.views:
+        axis = top - 6 * text - view.height
+        _note(space, view.title, text, top - text)
+        _draw(space, view, axis, text)
+        top = axis - view.height - (2 * len(view.planes) + 4) * text
+    for number, note in enumerate(sheet.notes):
+        _note(space, note, text, top - 2 * number * text)
+    stream = io.StringIO()
+    document.write(stream)
+    return stream.getvalue()
+
+
+def _draw(space: Any, view: View, axis: float, text: float) -> None:
+    for role, border in view.borders:
+        for half in whole_section(role, border):
+            space.add_lwpolyline(
+                _vertices(half, axis), "xyb", close=True, dxfattribs={"layer": "PIECES"}
+            )
+            hatch = space.add_hatch(color=8, dxfattribs={"layer": "HATCH"})
+            hatch.set_pattern_fill(_HATCHES[role][0], 8, _HATCHES[role][1], text / _HATCH_PITCH)
+            hatch.paths.add_polyline_path(_vertices(half, axis))
+    space.add_line(
+        (view.start - 2 * text, axis), (view.stop + 2 * text, axis), dxfattribs={"layer": "AXIS"}
+    )
+    style, bottom = {"dimstyle": "QWT", "dxfattribs": _ON_DIMENSIONS}, axis - view.height
+    for number, z in enumerate(view.planes, start=1):
+        base = (view.start, bottom - (2 * number + 0.5) * text)
+        space.add_linear_dim(base, (view.start, bottom), (z, bottom), **style).render()
+    for place in view.diameters:
+        ends = (_point(each, axis) for each in (place.conjugate(), place))
+        space.add_linear_dim((place.real, axis), *ends, angle=90, text="%%c<>", **style).render()
+    for number, (middle, centre) in enumerate(view.radii):
+        away = (centre - middle) / abs(centre - middle) * (3 + 2 * (number % 2)) * text
+        radius, at = abs(centre - middle), _point(middle - away, axis)
+        space.add_radius_dim(
+            _point(centre, axis),
+            radius=radius,
+            location=at,
+            override={"dimtoh": 1, "dimcen": 0},
+            **style,
+        ).render()
+
+
+def _note(space: Any, words: str, text: float, height: float) -> None:
+    for symbol, code in (
+        ("Ø", "%%c"),
+        ("±", "%%p"),
+        ("εr", "permittivity"),
+        ("tan δ", "loss tangent"),
+    ):
+        words = words.replace(symbol, code)
+    space.add_text(words, height=text, dxfattribs=_ON_DIMENSIONS).set_placement((0, height))
+
+
+def _point(place: complex, axis: float = 0.0) -> tuple[float, float]:
+    return place.real, axis + place.imag
+
+
+def _vertices(border: list[Edge], axis: float) -> list[tuple[float, float, float]]:
+    return [(*_point(edge.start, axis), tan(edge.turn / 4)) for edge in border]
