@@ -1,21 +1,28 @@
 """What transformers and tapers share: two lines, and one conductor that stays fixed."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, Self
 
 from pydantic import Field
 
+from qwt.analysis.criteria import Criteria
 from qwt.errors import DesignError
 from qwt.geometry import coax
+from qwt.geometry.profile import Profile
 from qwt.geometry.segment import Segment
+from qwt.kinds.making.fittings import Fittings
+from qwt.kinds.making.keys import SAME_IMPEDANCE, Made, impedance_of
+from qwt.kinds.making.rows import Row
 from qwt.spec.base import Tunable
 from qwt.spec.fields import Impedance, Radius
 from qwt.spec.group import Conflict, Conflicts, Given
-from qwt.spec.materials import Filling, LossTangent, Metal
+from qwt.spec.materials import Filling, LossTangent
 
 _LARGEST_RADIUS_RATIO = 1e5
 
 
-class Match(Tunable, Metal, Filling):
+class Match(Tunable, Made, Filling):
     """A match between two lines, in which one conductor stays fixed."""
 
     source: Impedance = Field(description="Impedance of the line at port 1.")
@@ -25,8 +32,34 @@ class Match(Tunable, Metal, Filling):
     loss_tangent: LossTangent = Field(0.0, description="Of the filling, at every frequency.")
 
     @classmethod
+    def _implied(cls, given: Given) -> dict[str, Any]:
+        implied, lines = super()._implied(given), []
+        for key in (key for key in ("source", "load") if f"{key}_line" in given):
+            # A wrong line is reported by itself, and not as a missing impedance or size too.
+            lines.append(line := given[f"{key}_line"])
+            own = impedance_of(line) if line else 50.0
+            if key not in given or (
+                isinstance(given[key], float) and abs(given[key] / own - 1) <= SAME_IMPEDANCE
+            ):
+                implied[key] = own
+        if lines and not given.keys & {"outer_radius", "inner_radius"}:
+            implied["outer_radius"] = max(line.outer_radius if line else 1.0 for line in lines)
+        return implied
+
+    @classmethod
     def _conflicts(cls, given: Given) -> Conflicts:
         yield from super()._conflicts(given)
+        for key in ("source", "load"):
+            if (
+                (line := given[f"{key}_line"])
+                and isinstance(given[key], float)
+                and given[key] != impedance_of(line)
+            ):
+                yield Conflict(
+                    key,
+                    f"{key} is {given[key]:g} ohm, but {key}_line has {impedance_of(line):.4g} ohm."
+                    " Keep one of them.",
+                )
         if "outer_radius" in given and "inner_radius" in given:
             yield Conflict(
                 "inner_radius",
@@ -39,6 +72,31 @@ class Match(Tunable, Metal, Filling):
                 "outer_radius or inner_radius is missing. Give the conductor that stays fixed,"
                 ' as in "outer_radius: 3.5 mm".',
             )
+
+    def _criteria(self) -> Criteria:
+        return replace(super()._criteria(), remedy="") if self._is_made else super()._criteria()
+
+    def _draft(self) -> Self:
+        return super()._draft()._idealised()
+
+
+def fittings(design: Match, core: Profile) -> Fittings:
+    return Fittings(design, bool(design.outer_radius), core.ports[0])
+
+
+def sections_as_rows(
+    own: Fittings, core: Profile, slack: float, stretch: tuple[float, float]
+) -> list[Row]:
+    """Each impedance is open by `slack` in its logarithm, and each length between two factors."""
+    rows = []
+    for number, each in enumerate(core.body, start=1):
+        length = own.length(
+            f"length of section {number}",
+            each.length,
+            *(each.length * factor for factor in stretch),
+        )
+        rows.append(own.free(f"diameter of section {number}", each.line, length, slack))
+    return rows
 
 
 def segments(design: Match, impedances: Iterable[float], length: float) -> tuple[Segment, ...]:
@@ -69,4 +127,4 @@ def needless(design: Match) -> tuple[str, ...]:
 
 
 def ends(design: Match) -> str:
-    return f"from {design.source:g} to {design.load:g} Ω"
+    return f"from {design.source:.4g} to {design.load:.4g} Ω"

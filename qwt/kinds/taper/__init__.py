@@ -10,10 +10,9 @@ from qwt.report.blocks import Curve, Extras
 
 def _describe(design: Taper, result: Assessment) -> Extras:
     part = result.part
-    formula = closed_form(design, (part.untuned or part).profile.length, part.frequencies)
+    formula = closed_form(design, (part.untuned or part).body.length, part.frequencies)
     return Extras(
-        f"{design.shape.capitalize()} taper {ends(design)}, {part.profile.length * 1e3:.4g} mm"
-        " long",
+        f"{design.shape.capitalize()} taper {ends(design)}, {part.body.length * 1e3:.4g} mm long",
         [Curve("Closed form (small reflections)", part.frequencies, formula)],
     )
 

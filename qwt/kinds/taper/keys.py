@@ -42,5 +42,5 @@ class Taper(Match):
             )
 
     def _unused_by_solvers(self) -> frozenset[str]:
-        shapes_part = self.compensate or not self.length
+        shapes_part = self.compensate or self._is_made or not self.length
         return self._requirement_if(shapes_part, sets_ripple=self.shape == "klopfenstein")

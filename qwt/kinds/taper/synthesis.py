@@ -1,7 +1,9 @@
 """Tapers: from the requirement to a smooth wall, tuned if asked."""
 
 from collections.abc import Iterator
-from math import log, pi
+from dataclasses import replace
+from functools import partial
+from math import ceil, log, pi
 
 import numpy as np
 
@@ -12,7 +14,8 @@ from qwt.geometry import coax
 from qwt.geometry.part import Part
 from qwt.geometry.profile import Profile, SmoothProfile
 from qwt.kinds.kind import Simulate
-from qwt.kinds.matching import segments
+from qwt.kinds.making.stages import Core, make
+from qwt.kinds.matching import fittings, segments
 from qwt.kinds.span import default_span, rounded_up
 from qwt.kinds.taper import shapes
 from qwt.kinds.taper.keys import Taper
@@ -31,6 +34,8 @@ _SHAPE_TERMS = 6  # few, so that the tuned wall is still a taper
 _SHAPE_REACH = 0.12  # in ln Z, per term
 _LENGTH_STEP = 1.025
 _LENGTH_TRIES = 28
+_FEWEST_CONES, _MOST_CONES = 12, 40
+_MADE_LENGTH_STEP, _MADE_LENGTH_TRIES = 1.08, 8
 
 
 def synthesise(design: Taper, _: Simulate) -> tuple[Taper, Part]:
@@ -44,6 +49,8 @@ def synthesise(design: Taper, _: Simulate) -> tuple[Taper, Part]:
             f" {spell_frequency(top)} and past the limit of {limits.SMOOTH_WAVELENGTHS}. Check its"
             " unit, end span and passband lower, or ask for less return_loss."
         )
+    if design._is_made:
+        return _as_made(design, length)
     warnings: tuple[str, ...] = ()
     if design.compensate and design._passband:
         attempts = _attempts(design, length, design._passband)
@@ -53,6 +60,42 @@ def synthesise(design: Taper, _: Simulate) -> tuple[Taper, Part]:
     untuned = Part({"part": formula}, span) if design.compensate else None
     return design._with(length=length, span=span), Part(
         {"part": profile}, span, None, untuned, warnings
+    )
+
+
+def _as_made(design: Taper, shortest: float) -> tuple[Taper, Part]:
+    """A chain of cones, as a lathe cuts it."""
+
+    def core(length: float) -> Core:
+        own = fittings(design, formula := _wall(design, length))
+        turns = 2 * formula.delay * (design._judged_band or _shown_band(design, formula))[1]
+        count = min(max(_FEWEST_CONES, ceil(3 * turns)), _MOST_CONES)
+        step = design.resolution or length / count
+        planes = np.unique(np.round(np.linspace(0, length, count + 1) / step)) * step
+        impedances = design.source * np.exp(
+            shapes.log_impedance(design.shape, planes / planes[-1], *_mismatch_and_ripple(design))
+        )
+        lines = segments(design, impedances, 0.0)[1:-1]
+        rows = [
+            replace(
+                own.free(f"diameter at {z * 1e3:.4g} mm", line, float(ahead), _SHAPE_REACH),
+                is_cone=bool(ahead),
+            )
+            for z, ahead, line in zip(
+                planes, np.diff(planes, append=planes[-1]), lines, strict=True
+            )
+        ]
+        return Core(
+            own, rows, formula.ports, Goal(design._required, turns) if design._required else None
+        )
+
+    longer = () if design.length else _MADE_LENGTH_STEP ** np.arange(1, _MADE_LENGTH_TRIES)
+    lengths = [shortest, *(rounded_up(shortest * float(factor), 3) for factor in longer)]
+    length, made = make({each: partial(core, each) for each in lengths}, "more length")
+    formula = _wall(design, length)
+    span = design.span or default_span(_shown_band(design, formula), made.body, design._judged_band)
+    return design._with(length=length, span=span)._deciding(made.margin), made.part(
+        span, None, formula
     )
 
 

@@ -6,13 +6,13 @@ from qwt.analysis.assessment import Assessment
 from qwt.kinds.kind import Kind, as_asked
 from qwt.kinds.matching import ends, needless
 from qwt.kinds.transformer.keys import Transformer
-from qwt.kinds.transformer.synthesis import beyond_reach, synthesise
+from qwt.kinds.transformer.synthesis import beyond_reach, resolve, synthesise
 from qwt.report.blocks import Curve, Extras
 from qwt.units import spell_frequency
 
 
 def _describe(design: Transformer, result: Assessment) -> Extras:
-    frequencies, textbook = result.part.frequencies, (result.part.untuned or result.part).profile
+    frequencies, textbook = result.part.frequencies, resolve(design).profile(design)
     steps = np.diff(np.log(textbook.column("impedance"))) / 2
     echoes = np.exp(-4j * np.pi * np.outer(frequencies, np.cumsum(textbook.column("delay"))[:-1]))
     is_chebyshev = design.response == "chebyshev"

@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from qwt.kinds.making.keys import Stock
 from qwt.kinds.matching import Match
 from qwt.spec.fields import Frequency, Method, Response, Sections, Tolerance
 from qwt.spec.group import Conflict, Conflicts, Given
@@ -24,6 +25,7 @@ class Transformer(Match):
     method: Method = Field(
         "exact", description="Exact synthesis, or the textbook theory of small reflections."
     )
+    stock: Stock = None
     tolerance: Tolerance = None
 
     @classmethod
@@ -46,5 +48,5 @@ class Transformer(Match):
                 )
 
     def _unused_by_solvers(self) -> frozenset[str]:
-        shapes_part = self.compensate or not (self.sections and self.frequency)
+        shapes_part = self.compensate or self._is_made or not (self.sections and self.frequency)
         return self._requirement_if(shapes_part, sets_ripple=self.response != "binomial")

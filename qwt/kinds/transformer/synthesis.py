@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from math import acos, cos, log10, pi
 
 from qwt.analysis.criteria import Requirement
@@ -12,7 +13,8 @@ from qwt.geometry import coax
 from qwt.geometry.part import Part
 from qwt.geometry.profile import Profile
 from qwt.kinds.kind import Simulate
-from qwt.kinds.matching import bare_step, segments
+from qwt.kinds.making.stages import Core, make
+from qwt.kinds.matching import bare_step, fittings, sections_as_rows, segments
 from qwt.kinds.span import default_span
 from qwt.kinds.transformer import stepped
 from qwt.kinds.transformer.keys import Transformer
@@ -63,6 +65,8 @@ class QuarterWaves:
 def synthesise(design: Transformer, _: Simulate) -> tuple[Transformer, Part]:
     waves, warnings = resolve(design), tuple[str, ...]()
     profile = waves.profile(design)
+    if design._is_made:
+        return _as_made(design, waves)
     if design.compensate:
         worst, (waves, profile) = first_or_best(_attempts(design, waves), design._aim)
         warnings = shortfall(
@@ -72,6 +76,24 @@ def synthesise(design: Transformer, _: Simulate) -> tuple[Transformer, Part]:
     untuned = Part({"part": waves.profile(design)}, span) if design.compensate else None
     part = Part({"part": profile}, span, waves.frequency, untuned, warnings)
     return design._with(span=span, **waves.keys), part
+
+
+def _as_made(design: Transformer, fewest: QuarterWaves) -> tuple[Transformer, Part]:
+    def core(waves: QuarterWaves) -> Core:
+        own = fittings(design, textbook := waves.profile(design))
+        # With diameters from stock, only the lengths can make up for them.
+        rows = sections_as_rows(own, textbook, 0.5, (0.1, 2.0) if design.stock else (0.5, 1.5))
+        ripples = waves.sections + len(design.supports)
+        return Core(
+            own, rows, textbook.ports, Goal(design._required, ripples) if design._required else None
+        )
+
+    most = design.sections or min(fewest.sections + _EXTRA_SECTIONS, limits.SECTIONS)
+    trials = (replace(fewest, sections=count) for count in range(fewest.sections, most + 1))
+    waves, made = make({each: partial(core, each) for each in trials}, "more sections")
+    span = design.span or default_span(_shown_band(design, waves), made.body, design._judged_band)
+    part = made.part(span, waves.frequency, waves.profile(design))
+    return design._with(span=span, **waves.keys)._deciding(made.margin), part
 
 
 def resolve(design: Transformer) -> QuarterWaves:
@@ -86,7 +108,11 @@ def resolve(design: Transformer) -> QuarterWaves:
     )
     if design._passband and not design.sections:
         # Tuning makes equal ripples of any response.
-        best = replace(waves, ripple=limit, exact=True) if design.compensate else waves
+        best = (
+            replace(waves, ripple=limit, exact=True)
+            if design.compensate or design._is_made
+            else waves
+        )
         waves = replace(waves, sections=_fewest_sections(best, design._passband, limit))
     bare = bare_step(design) if waves.exact else stepped.mismatch(waves.ratio, exact=False)
     # One section is the same quarter wave whatever its ripple.
