@@ -14,7 +14,7 @@ from qwt.solvers import suite
 from qwt.solvers.effort import Effort
 from qwt.spec.base import Design
 
-_NAMES = ("transformer", "taper", "profile", "outline", "corrugated", "divider")
+_NAMES = ("transformer", "taper", "adapter", "profile", "outline", "corrugated", "divider")
 
 KINDS: dict[str, Kind[Any]] = {name: import_module(f"{__name__}.{name}").KIND for name in _NAMES}
 KEYS = {name: kind.keys for name, kind in KINDS.items()}

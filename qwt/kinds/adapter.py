@@ -1,0 +1,79 @@
+"""The kind `adapter`: from one size of line to another of the same impedance."""
+
+from functools import partial
+
+from pydantic import Field
+
+from qwt.analysis.assessment import Assessment
+from qwt.analysis.goal import Goal
+from qwt.geometry.part import Part
+from qwt.geometry.segment import Segment
+from qwt.kinds.kind import Kind, Simulate
+from qwt.kinds.making.fittings import Fittings
+from qwt.kinds.making.keys import SAME_IMPEDANCE, Made, impedance_of
+from qwt.kinds.making.stages import Core, make
+from qwt.kinds.span import given_span
+from qwt.report.blocks import Extras
+from qwt.spec.fields import Length, Tolerance
+from qwt.spec.group import Conflict, Conflicts, Given
+from qwt.spec.materials import Line
+from qwt.spec.requirements import has_passband
+
+_EXTRA_STEPS = 2
+
+
+class Adapter(Made):
+    """A tuned transition between two lines of one impedance."""
+
+    kind: str = "adapter"
+    source_line: Line = Field(description="The line at port 1.")
+    load_line: Line = Field(description="The line at port 2.")
+    length: Length | None = Field(None, description="The most that the part may have.")
+    tolerance: Tolerance = None
+
+    @classmethod
+    def _conflicts(cls, given: Given) -> Conflicts:
+        yield from super()._conflicts(given)
+        if not has_passband(given):
+            yield Conflict("", "an adapter needs a goal. Add a passband and a return_loss.")
+        if given["source_line"] and given["load_line"]:
+            first, second = impedance_of(given["source_line"]), impedance_of(given["load_line"])
+            if abs(first / second - 1) > 2 * SAME_IMPEDANCE:
+                yield Conflict(
+                    "load_line",
+                    f"load_line has {second:.4g} ohm and source_line {first:.4g} ohm, but an"
+                    " adapter"
+                    ' keeps the impedance. Write "kind: transformer".',
+                )
+
+    def _draft(self) -> None:
+        """It has no size before it is tuned."""
+
+
+def _core(design: Adapter, extra_steps: int) -> Core:
+    first, last = (design._line(key) or Segment(0, 0) for key in ("source_line", "load_line"))
+    filling = min(first, last, key=lambda each: each.permittivity)
+    fittings = Fittings(design, True, filling, extra_steps)
+    return Core(
+        fittings, (), (first, last), Goal(design._required, 2 + extra_steps + len(design.supports))
+    )
+
+
+def _synthesise(design: Adapter, _: Simulate) -> tuple[Adapter, Part]:
+    # A further step may not fit within `length`.
+    counts = range(1 if design.length else 1 + _EXTRA_STEPS)
+    cores = {count: partial(_core, design, count) for count in counts}
+    _count, made = make(cores, "more length" if design.length else "smaller lines")
+    span = design.span or given_span(made.body, design._judged_band)
+    return design._with(span=span)._deciding(made.margin), made.part(span)
+
+
+def _describe(design: Adapter, result: Assessment) -> Extras:
+    first, second = (
+        line.line or f"a {2e3 * line.outer_radius:.4g} mm bore"
+        for line in (design.source_line, design.load_line)
+    )
+    return Extras(f"Adapter from {first} to {second}, {result.part.body.length * 1e3:.4g} mm long")
+
+
+KIND = Kind(Adapter, _synthesise, _describe)
