@@ -9,6 +9,7 @@ from qwt.arrays import Reals
 from qwt.tuning.problem import Problem, Residuals, Surrogate, linearised, possible
 
 _SETTLED = 1e-3  # of the largest residual: a smaller promised gain ends the tuning
+_AMPLY_SETTLED = 0.04  # the same, far within the goal
 _FIT_SETTLED = 1e-5  # the same of a fit, in which each of many points counts
 _NOISE = 1e-6
 
@@ -35,13 +36,12 @@ def tune(problem: Problem, start: Reals | Surrogate | None = None, rounds: int =
         best = Surrogate.at(problem, 0 * low if best is None else best)
     trust = 1.0 if problem.model else 0.25  # share of the ranges that one step may cross
     for _ in range(rounds if np.isfinite(best.actual).all() else 0):
-        reach = trust * (high - low)
-        region = np.maximum(best.changes - reach, low), np.minimum(best.changes + reach, high)
-        changes = optimise(problem, best, best.changes, region)
+        changes = _step(best, trust)
         promised = best.worst - problem.size(best(changes[None]))[0]
         step = np.abs((changes - best.changes) / (high - low)).max()
+        share = _AMPLY_SETTLED if best.worst < problem.goal / 3 else _SETTLED
         is_settled = promised < max(
-            (_FIT_SETTLED if problem.is_fit else _SETTLED) * best.worst, _NOISE
+            (_FIT_SETTLED if problem.is_fit else share) * best.worst, _NOISE
         )
         # What a model misses changes slowly, so its slopes serve until they mislead.
         trial = (
@@ -49,6 +49,11 @@ def tune(problem: Problem, start: Reals | Surrogate | None = None, rounds: int =
             if is_settled
             else Surrogate.at(problem, changes, best.slopes if problem.model else None)
         )
+        # A long step leaves the floor of a curved valley, to which a short one from there returns.
+        strayed = best.worst - trial.worst < promised / 2 and np.isfinite(trial.actual).all()
+        if strayed and problem.model and problem.has_slopes and not is_settled:
+            back = Surrogate.at(problem, _step(trial, step / 4))
+            trial = min(trial, back, key=lambda each: each.worst)
         if trial.worst < best.worst:
             is_faithful = best.worst - trial.worst > promised / 2
             best, trust = trial, min(max(trust, 2 * step), 1) if is_faithful else step / 2
@@ -59,6 +64,13 @@ def tune(problem: Problem, start: Reals | Surrogate | None = None, rounds: int =
         else:
             trust = step / 3
     return best
+
+
+def _step(surrogate: Surrogate, trust: float) -> Reals:
+    problem, start = surrogate.problem, surrogate.changes
+    reach = trust * (problem.high - problem.low)
+    region = np.maximum(start - reach, problem.low), np.minimum(start + reach, problem.high)
+    return optimise(problem, surrogate, start, region)
 
 
 def optimise(
