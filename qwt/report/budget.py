@@ -29,9 +29,8 @@ def budget_section(result: Assessment) -> Section:
     margin = min(each.margin for each in result.outcomes[JUDGE])
     text = (
         "Each row adds one thing to the part above it, and the whole is tuned again, up to a margin"
-        " of about 20 dB. A cost below 0 means that it gave the tuner more to work with. The rows"
-        " are"
-        " predictions by the fast full-wave solvers; openEMS finds a margin of"
+        " of 10 to 20 dB. A cost below 0 means that it gave the tuner more to work with. The rows"
+        " are predictions by the fast full-wave solvers; openEMS finds a margin of"
         f" {signed(f'{margin:.2f}')} dB for the last."
     )
     return Section("Budget", [Text(text), *filter(None, [budget_table(result.part.notes)])])

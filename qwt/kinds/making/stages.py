@@ -59,10 +59,11 @@ def make(cores: Mapping[_Label, Callable[[], Core]], more: str) -> tuple[_Label,
     for number, (label, build) in enumerate(cores.items(), start=1):
         if not (goal := (core := build()).goal):
             return label, Outcome(_untuned(core))
-        stages = []
+        stages, causes = [], _causes(core)
         for stage in _stages(core, goal):
             stages.append(stage)
-            if stage.worst > _HOPELESS * goal.limit and number < len(cores):
+            may_gain = {"transitions", "supports"} & set(causes[len(stages) :])
+            if stage.worst > _HOPELESS * goal.limit and number < len(cores) and not may_gain:
                 break
         else:
             tried[label] = _outcome(goal, stages, more)

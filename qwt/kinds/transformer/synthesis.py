@@ -89,7 +89,9 @@ def _as_made(design: Transformer, fewest: QuarterWaves) -> tuple[Transformer, Pa
         )
 
     most = design.sections or min(fewest.sections + _EXTRA_SECTIONS, limits.SECTIONS)
-    trials = (replace(fewest, sections=count) for count in range(fewest.sections, most + 1))
+    # The line before a support is tuned too, and may do the work of a section.
+    least = design.sections or max(fewest.sections - len(design.supports[:2]), 1)
+    trials = (replace(fewest, sections=count) for count in range(least, most + 1))
     waves, made = make({each: partial(core, each) for each in trials}, "more sections")
     span = design.span or default_span(_shown_band(design, waves), made.body, design._judged_band)
     part = made.part(span, waves.frequency, waves.profile(design))
@@ -139,7 +141,7 @@ def _fewest_sections(waves: QuarterWaves, passband: Band, limit: float) -> int:
 
 def beyond_reach(design: Transformer) -> tuple[str, ...]:
     """What can be had, if no transformer of this many sections meets the requirement."""
-    if not (design._passband and design.sections):
+    if not (design._passband and design.sections) or design._is_made:
         return ()
     ratio, limit = design.load / design.source, design._reflection_limit
     best = QuarterWaves(ratio, sum(design._passband) / 2, design.sections, limit, exact=True)
