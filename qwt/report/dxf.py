@@ -1,7 +1,7 @@
 """The shop drawing for CAD: at full size, with the axis along x and port 1's plane at 0."""
 
 import io
-from math import tan
+from math import inf, tan
 from typing import Any
 
 from qwt.geometry.outline import Outline
@@ -47,9 +47,9 @@ def drawing_dxf(outline: Outline, sheet: Sheet) -> str:
         {"dimtxt": text, "dimasz": text, "dimexo": text / 4, "dimexe": text / 2, "dimgap": text / 4}
         | {"dimlfac": 1, "dimdec": sheet.decimals, "dimzin": 8, "dimdsep": ord("."), "dimtad": 1}
     )
-    top = whole.height + 6 * text
+    top = whole.height + 9 * text
     for view in sheet.views:
-        axis = top - 6 * text - view.height
+        axis = top - 9 * text - view.height
         _note(space, view.title, text, top - text)
         _draw(space, view, axis, text)
         top = axis - view.height - (2 * len(view.planes) + 4) * text
@@ -76,19 +76,28 @@ def _draw(space: Any, view: View, axis: float, text: float) -> None:
     for number, z in enumerate(view.planes, start=1):
         base = (view.start, bottom - (2 * number + 0.5) * text)
         space.add_linear_dim(base, (view.start, bottom), (z, bottom), **style).render()
-    for place in view.diameters:
-        ends = (_point(each, axis) for each in (place.conjugate(), place))
-        space.add_linear_dim((place.real, axis), *ends, angle=90, text="%%c<>", **style).render()
-    for number, (middle, centre) in enumerate(view.radii):
-        away = (centre - middle) / abs(centre - middle) * (3 + 2 * (number % 2)) * text
-        radius, at = abs(centre - middle), _point(middle - away, axis)
-        space.add_radius_dim(
-            _point(centre, axis),
-            radius=radius,
-            location=at,
-            override={"dimtoh": 1, "dimcen": 0},
-            **style,
-        ).render()
+    # Their labels stand in a row above the view, in their own order and clear of each other.
+    marks = sorted(
+        [(place, None) for place in view.diameters] + list(view.radii), key=lambda at: at[0].real
+    )
+    x = -inf
+    for place, centre in marks:
+        x = max(place.real, x + 1.5 * text)
+        label = x, axis + view.height + 3.5 * text
+        if centre is None:
+            ends = (_point(each, axis) for each in (place.conjugate(), place))
+            mark = space.add_linear_dim((place.real, axis), *ends, angle=90, text="%%c<>", **style)
+            mark.set_location(label)
+        else:
+            # Its own text would lie in the metal, on the line from the centre through the arc.
+            ends = (_point(each, axis) for each in (centre, place))
+            mark = space.add_radius_dim(*ends, text=" ", override={"dimcen": 0}, **style)
+            foot = x, label[1] - 2 * text
+            space.add_line(_point(place, axis), foot, dxfattribs=_ON_DIMENSIONS)
+            words = f"R{round(abs(centre - place), 5):g}"
+            entity = space.add_text(words, height=text, rotation=90, dxfattribs=_ON_DIMENSIONS)
+            entity.set_placement((x + text / 2, foot[1]))
+        mark.render()
 
 
 def _note(space: Any, words: str, text: float, height: float) -> None:
