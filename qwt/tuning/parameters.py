@@ -190,8 +190,7 @@ class Family:
 def _on_limits(settings: list[Setting]) -> list[str]:
     return [
         f"{each.name} ended on the {'lower' if 2 * each.value < each.low + each.high else 'upper'}"
-        " limit"
-        " of its range. A wider range may do better."
+        " limit of its range. A wider range may do better."
         for each in settings
         if each.is_on_limit
     ]

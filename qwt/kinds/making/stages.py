@@ -244,8 +244,7 @@ def _outcome(goal: Goal, stages: list[_Stage], more: str) -> Outcome:
         blamed = max(costs, key=lambda cause: costs[cause])
         warnings = (
             f"No allowed part passes: the best misses by {-goal.margin(worst):.1f} dB. Most to"
-            " blame"
-            f" is {blamed}, at {costs[blamed]:.1f} dB. Allow {_REMEDIES[blamed]}, or {more}.",
+            f" blame is {blamed}, at {costs[blamed]:.1f} dB. Allow {_REMEDIES[blamed]}, or {more}.",
         )
     elif warnings:
         what = "the ideal part" if first == IDEAL else "the transition alone"
