@@ -63,6 +63,10 @@ def test_the_wheel_with_its_extra_writes_solids_of_the_table_s_size(tmp_path):
         "kind: outline\nunit: mm\ninner: [[0, 1], [4, 1, 0.5], [4, 2], [8, 2]]\nouter: [[0, 4],"
         " [8, 4]]\n"
     )
+    (tmp_path / "bead.yaml").write_text(
+        "kind: profile\nsegments: [7mm, {line: 7mm, length: 1 mm}, {inner_radius: 1 mm,"
+        " outer_radius: 3.5 mm, length: 2 mm, dielectric: ptfe}, {line: 7mm, length: 3 mm}, 7mm]\n"
+    )
     run(tools / "qwt", "run", ".", "--out", "out", cwd=tmp_path)
 
     def solids(name):
@@ -74,6 +78,10 @@ def test_the_wheel_with_its_extra_writes_solids_of_the_table_s_size(tmp_path):
     # By Pappus: a fillet's section is a square less a quarter circle.
     fillet = 2 * np.pi * 0.25 * (1.25 - np.pi / 4 * (1.5 - 2 / (3 * np.pi)))
     assert solids("round")[0][0] == pytest.approx(np.pi * (4 + 16) + fillet, rel=1e-6)
+    # The inner conductor is parted under the bead.
+    *rods, bead, _ = solids("bead")
+    assert sorted(rod[3] for rod in rods) == pytest.approx([2, 4])
+    assert bead == pytest.approx([np.pi * (3.5**2 - 1) * 2, 7, 7, 2])
     for name in texts:
         body = summary(tmp_path / "out", name)["segments"][1:-1]
         inner, outer, length = (
