@@ -4,10 +4,9 @@
 """
 
 import sys
-from functools import partial
 from pathlib import Path
 
-from benchmarks import accuracy, cascades, outlines, scaling, solvers, studies
+from benchmarks import accuracy, cascades, outlines, scaling, solvers, studies, tuning
 from benchmarks.measure import MISSES
 
 BENCHMARKS = {
@@ -19,13 +18,15 @@ BENCHMARKS = {
     "agreement": accuracy.agreement,
     "outlines": outlines.references,
     "random-outlines": outlines.agreement,
+    "tuning": tuning.tuning,
     "slow-wave": studies.slow_wave,
     "divider": studies.divider,
     "scaling": scaling.workflow,
 }
 
 if sys.argv[1:2] == ["measured"] and len(sys.argv) == 3:
-    BENCHMARKS["measured"] = partial(outlines.measured, Path(sys.argv.pop()))
+    folder = Path(sys.argv.pop())
+    BENCHMARKS["measured"] = lambda: (outlines.measured(folder), tuning.fits(folder))
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
     sys.exit(f"There is no benchmark {min(unknown)}. Choose from: {', '.join(BENCHMARKS)}.")
 for name in sys.argv[1:] or BENCHMARKS:
