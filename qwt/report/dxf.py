@@ -51,7 +51,7 @@ def drawing_dxf(outline: Outline, sheet: Sheet) -> str:
     for view in sheet.views:
         axis = top - 9 * text - view.height
         _note(space, view.title, text, top - text)
-        _draw(space, view, axis, text)
+        _draw(space, view, axis, text, sheet.decimals)
         top = axis - view.height - (2 * len(view.planes) + 4) * text
     for number, note in enumerate(sheet.notes):
         _note(space, note, text, top - 2 * number * text)
@@ -60,7 +60,7 @@ def drawing_dxf(outline: Outline, sheet: Sheet) -> str:
     return stream.getvalue()
 
 
-def _draw(space: Any, view: View, axis: float, text: float) -> None:
+def _draw(space: Any, view: View, axis: float, text: float, decimals: int) -> None:
     for role, border in view.borders:
         for half in whole_section(role, border):
             space.add_lwpolyline(
@@ -80,24 +80,21 @@ def _draw(space: Any, view: View, axis: float, text: float) -> None:
     marks = sorted(
         [(place, None) for place in view.diameters] + list(view.radii), key=lambda at: at[0].real
     )
-    x = -inf
+    x, row = -inf, axis + view.height + 1.5 * text
     for place, centre in marks:
         x = max(place.real, x + 1.5 * text)
-        label = x, axis + view.height + 3.5 * text
+        # A dimension's own text would lie in the metal, and ezdxf fails on some that are moved.
         if centre is None:
             ends = (_point(each, axis) for each in (place.conjugate(), place))
-            mark = space.add_linear_dim((place.real, axis), *ends, angle=90, text="%%c<>", **style)
-            mark.set_location(label)
+            space.add_linear_dim((place.real, axis), *ends, angle=90, text=" ", **style).render()
+            words = f"%%c{round(2 * place.imag, decimals):.10g}"
         else:
-            # Its own text would lie in the metal, on the line from the centre through the arc.
             ends = (_point(each, axis) for each in (centre, place))
-            mark = space.add_radius_dim(*ends, text=" ", override={"dimcen": 0}, **style)
-            foot = x, label[1] - 2 * text
-            space.add_line(_point(place, axis), foot, dxfattribs=_ON_DIMENSIONS)
-            words = f"R{round(abs(centre - place), 5):g}"
-            entity = space.add_text(words, height=text, rotation=90, dxfattribs=_ON_DIMENSIONS)
-            entity.set_placement((x + text / 2, foot[1]))
-        mark.render()
+            space.add_radius_dim(*ends, text=" ", override={"dimcen": 0}, **style).render()
+            words = f"R{round(abs(centre - place), decimals):.10g}"
+        space.add_line(_point(place, axis), (x, row), dxfattribs=_ON_DIMENSIONS)
+        label = space.add_text(words, height=text, rotation=90, dxfattribs=_ON_DIMENSIONS)
+        label.set_placement((x + text / 2, row + text / 4))
 
 
 def _note(space: Any, words: str, text: float, height: float) -> None:

@@ -121,3 +121,9 @@ def test_text_never_becomes_a_formula_but_numbers_stay_numbers():
 )
 def test_numbers_show_only_the_digits_that_their_error_supports(error, text):
     assert with_error(5.2653, error, 3) == text
+
+
+@pytest.mark.parametrize("length", [0.01, 150, 40_000])
+def test_a_part_of_any_proportions_is_drawn(length):
+    outline = in_mm((3.102, 7.144, 0), (3.102, 7.144, length, 2.5), (3.102, 7.144, 0)).outline()
+    assert "%%c14.288" in {each.dxf.text for each in dxf_of(outline).modelspace().query("TEXT")}
