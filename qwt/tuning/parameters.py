@@ -70,6 +70,18 @@ class Family:
         self._widths = self._high - self._low
         self._body = lru_cache(64)(self._built)
         self._first = build({})
+        for name, value, width in zip(ranges, self._start, self._widths, strict=True):
+            self._require_freedom(name, float(value), float(_NEAR_ZERO * width))
+
+    def _require_freedom(self, name: str, value: float, step: float) -> None:
+        for moved in (value - step, value + step):
+            try:
+                self._build({name: moved})
+            except DesignError as error:
+                fault = str(error).removeprefix("design: ")
+            else:
+                return
+        raise DesignError(f"{name} cannot change either way from its value, as then {fault}")
 
     def _built(self, changes: tuple[float, ...]) -> Body | None:
         values = self._start + np.array(changes) * self._widths

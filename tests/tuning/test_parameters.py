@@ -5,6 +5,7 @@ import pytest
 import skrf
 from support import ROOT, Made, db, in_mm, load_design, part_of, qwt, summary, write_designs
 
+from qwt.errors import DesignError
 from qwt.geometry.coax import C0
 from qwt.report.time_domain import positions, reflectogram
 from qwt.solvers import fem, ideal, modematch
@@ -140,3 +141,17 @@ def test_the_time_domain_shows_a_line_s_impedance_where_it_lies():
     assert pulse[first].max() == pytest.approx(
         abs(skrf.tlineFunctions.zl_2_Gamma0(*own[1:3])[0]), rel=0.03
     )
+
+
+def test_a_parameter_that_cannot_move_is_refused_with_the_cause():
+    with pytest.raises(DesignError, match=r"cone cannot change either way.*inner"):
+        part_of(
+            kind="outline",
+            unit="mm",
+            parameters={"cone": "6 mm"},
+            inner=[[0, 1.52], ["cone", 0.76]],
+            outer=[[0, 3.5], [6, 1.75]],
+            passband="1 GHz to 17 GHz",
+            return_loss=50,
+            tune={"cone": ["2 mm", "9 mm"]},
+        )
