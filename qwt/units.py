@@ -115,6 +115,16 @@ FREQUENCY = Dimension(
     ),
 )
 IMPEDANCE = Dimension("impedance", ("ohm", "Ω"), _units(("1", "|ohm|ω"), ("1e3", "kohm|kω")))
+INDUCTANCE = Dimension(
+    "inductance",
+    ("nH", "pH", "µH"),
+    _units(("1", "h"), ("1e-3", "mh"), ("1e-6", "μh|uh"), ("1e-9", "nh"), ("1e-12", "ph")),
+)
+CAPACITANCE = Dimension(
+    "capacitance",
+    ("pF", "fF", "nF"),
+    _units(("1", "f"), ("1e-6", "μf|uf"), ("1e-9", "nf"), ("1e-12", "pf"), ("1e-15", "ff")),
+)
 LEVEL = Dimension("level", ("dB",), _units(("1", "|db|decibel")))
 NUMBER = Dimension("number", ("",), _units(("1", ""), ("0.01", "%")))
 VELOCITY = Dimension("share of the speed of light", ("",), _units(("1", "|c"), ("0.01", "%")))

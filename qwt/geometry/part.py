@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from qwt.arrays import Band, Reals
+from qwt.arrays import Band, Complexes, Reals
 from qwt.geometry.outline import Outline
 from qwt.geometry.profile import Profile
 from qwt.geometry.segment import Segment
@@ -33,6 +33,24 @@ class Block(Protocol):
         """A bound on the TM01 field at port 0 or 1, relative to the TEM field."""
 
 
+class Load(Protocol):
+    """What hangs on port 2's plane."""
+
+    @property
+    def known(self) -> Band:
+        """Beyond which nothing may be asked of it."""
+
+    @property
+    def landmarks(self) -> Reals:
+        """Frequencies that a sweep must hold, lest it step over a narrow feature."""
+
+    def reflection(self, frequencies: Reals, line: float) -> Complexes:
+        """In a line of that impedance."""
+
+    def errors(self, frequencies: Reals, line: float) -> Reals:
+        """A bound on the error of that."""
+
+
 @dataclass(frozen=True)
 class Part:
     blocks: Mapping[str, Block]  # from port 1, by name
@@ -41,6 +59,7 @@ class Part:
     untuned: "Part | None" = None  # before tuning
     warnings: tuple[str, ...] = ()
     notes: dict[str, Any] = field(default_factory=dict)  # what synthesis found, for summary.json
+    load: Load | None = None  # or else port 2 ends in its own line
 
     @property
     def body(self) -> Body:

@@ -71,8 +71,20 @@ def terminate(s: Complexes, load: Complexes | float) -> Complexes:
     return s[..., 0, 0] + s[..., 1, 0] ** 2 * load / (1 - s[..., 1, 1] * load)
 
 
+def absorber(reflection: Complexes) -> Complexes:
+    """A load as a lossless two-port, whose port 2 takes the power that the load absorbs."""
+    taken = np.sqrt(np.maximum(1 - np.abs(reflection) ** 2, 0))
+    return two_port(reflection, taken + 0j, -reflection.conj())
+
+
 def join(first: Complexes, second: Complexes) -> Complexes:
     """Two reciprocal two-ports in a row, which share a reference where they meet."""
     s21 = first[..., 1, 0] * second[..., 1, 0] / (1 - first[..., 1, 1] * second[..., 0, 0])
     s22 = terminate(second[..., ::-1, ::-1], first[..., 1, 1])
     return two_port(terminate(first, second[..., 0, 0]), s21, s22)
+
+
+def dissipated(s: Complexes, reflection: Complexes | float) -> Reals:
+    """In dB: the power that enters, over the power that a load of that reflection takes."""
+    s = join(s, absorber(reflection + 0 * s[:, 0, 0]))
+    return 10 * np.log10((1 - np.abs(s[:, 0, 0]) ** 2) / np.abs(s[:, 1, 0]) ** 2)

@@ -5,13 +5,15 @@ waves that meet the piece when port i is driven.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
+from qwt.geometry.part import Load
 from qwt.geometry.segment import Segment
-from qwt.network.cascade import join, lines_in_row, two_port
+from qwt.network.cascade import absorber, join, lines_in_row, two_port
 from qwt.network.solution import NO_BOUND, Solution
 
 _MOST_FEEDBACK = 0.9  # share by which the errors may change the waves themselves
@@ -57,3 +59,21 @@ def uniform_line(line: Segment, frequencies: Reals, fringes: float) -> Solution:
     """
     errors = fringes * line.tm01_coupling(frequencies)[:, None, None]
     return Solution.of((line, line), frequencies, lines_in_row([line] * 3, frequencies), errors)
+
+
+def load_solution(load: Load, frequencies: Reals, line: float) -> Solution:
+    """As an `absorber`."""
+    s, error = absorber(load.reflection(frequencies, line)), load.errors(frequencies, line)
+    extremes = absorber(np.abs(s[:, 0, 0]) + np.outer([-1, 1], error + 0j))
+    taken = np.abs(extremes[..., 1, 0] - s[:, 1, 0]).max(axis=0)
+    errors = np.where(np.eye(2), error[:, None, None], taken[:, None, None])
+    return Solution(frequencies, s, errors, (line, line))
+
+
+def loaded(solution: Solution, load: Load | None) -> Solution:
+    """With the load on, |S21|² is the share of the incident power that the load takes."""
+    if not load:
+        return solution
+    end = load_solution(load, solution.frequencies, solution.port_impedances[1])
+    whole, _ = connect([solution, end])
+    return replace(solution, s=whole.s, errors=whole.errors)

@@ -16,3 +16,11 @@ def touchstone_files(solver: str, solution: Solution) -> dict[str, str]:
     network.renormalize(50)
     standard = network.write_touchstone(solver, return_string=True, skrf_comment=False, **_DIGITS)
     return {f"{solver}.s2p": str(own), f"{solver}-50ohm.s2p": str(standard)}
+
+
+def loaded_file(solver: str, solution: Solution) -> dict[str, str]:
+    """S11 of a solution with its load on, referred to port 1's line."""
+    network = solution.network.s11
+    network.comments = f" qwt {__version__}, solver {solver}, with the load on"
+    text = network.write_touchstone(solver, return_string=True, skrf_comment=False, **_DIGITS)
+    return {f"{solver}-loaded.s1p": str(text)}

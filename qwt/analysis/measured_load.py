@@ -1,0 +1,98 @@
+"""A load from a Touchstone one-port. It is interpolated, and never extrapolated."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import inf
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qwt.analysis.criteria import Requirement
+from qwt.analysis.measured import read_measurement
+from qwt.arrays import Band, Complexes, Reals
+from qwt.errors import DesignError
+from qwt.units import spell_band, spell_frequency
+
+REFERENCE = 50.0  # ohms, in which every file is interpolated, whatever its own
+
+_FEWEST_TESTED = 8  # points, of which half still give a cubic
+_UNRESOLVED = 0.1  # where the neighbours foretell a sample no better, a cubic gains nothing
+_FEWEST_IN_BAND = 3
+_NOTICED = 0.1  # of a limit
+_ACTIVE = 1.02
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredLoad:
+    name: str
+    landmarks: Reals  # the file's frequencies
+    values: Complexes
+
+    @classmethod
+    def read(cls, path: Path) -> "MeasuredLoad":
+        file = read_measurement(path, (REFERENCE, REFERENCE), (0, inf))
+        if file.s.shape[1] > 1:
+            raise DesignError(f"{path}: has two ports. Export the load's S11 alone, as .s1p.")
+        if len(file.frequencies) < 2:
+            raise DesignError(f"{path}: has one frequency. Measure a sweep across the band.")
+        return cls(path.name, file.frequencies, file.s[:, 0, 0])
+
+    @property
+    def known(self) -> Band:
+        return float(self.landmarks[0]), float(self.landmarks[-1])
+
+    def reflection(self, frequencies: Reals, line: float) -> Complexes:
+        own, step = self._curve(frequencies), (line - REFERENCE) / (line + REFERENCE)
+        return (own - step) / (1 - step * own)
+
+    def errors(self, frequencies: Reals, line: float) -> Reals:
+        """None at the file's own points, which are taken as they are."""
+        places = np.interp(frequencies, self.landmarks, np.arange(len(self.landmarks)))
+        gaps = np.minimum(places.astype(int), len(self._between) - 1)
+        step = (line - REFERENCE) / (line + REFERENCE)
+        stretch = (1 - step**2) / np.abs(1 - step * self._curve(frequencies)) ** 2
+        return self._between[gaps] * np.abs(np.sin(np.pi * (places - gaps))) * stretch
+
+    def warnings(self, requirements: Sequence[Requirement]) -> Iterator[str]:
+        for required in (each for each in requirements if each.port == 0):
+            low, high = required.band
+            count = ((self.landmarks >= low) & (self.landmarks <= high)).sum()
+            touched = (self.landmarks[1:] > low) & (self.landmarks[:-1] < high)
+            error = self._between[touched].max(initial=0)
+            if count < _FEWEST_IN_BAND or error > _NOTICED * required.limit:
+                yield (
+                    f"load: {self.name} is too coarse or too noisy from"
+                    f" {spell_band(required.band)}."
+                    f" It has {count} of its points there, and between them its reflection may be"
+                    f" off by {error:.2g}, which counts in the error. Measure more points, or"
+                    " average."
+                )
+        if (sizes := np.abs(self.values)).max() > _ACTIVE:
+            yield (
+                f"load: {self.name} reflects {sizes.max():.3g} times what it receives at"
+                f" {spell_frequency(self.landmarks[sizes.argmax()])}. Check the calibration."
+            )
+
+    @cached_property
+    def _curve(self) -> Any:
+        from scipy.interpolate import CubicSpline
+
+        return CubicSpline(self.landmarks, self.values)
+
+    @cached_property
+    def _between(self) -> Reals:
+        """In the middle of each gap. Each half of the samples is tested on the other half."""
+        from scipy.interpolate import CubicSpline
+
+        known, values = self.landmarks, self.values
+        if len(known) < _FEWEST_TESTED:
+            return np.abs(np.diff(values)) / 2
+        misses = sum(np.abs(CubicSpline(known[n::2], values[n::2])(known) - values) for n in (0, 1))
+        # The two ends would be extrapolated.
+        misses = np.pad(np.asarray(misses)[1:-1], 2, mode="edge")
+        nearby = np.lib.stride_tricks.sliding_window_view(misses, 4).max(axis=1)
+        shares = np.where(nearby > _UNRESOLVED, 1, 1 / 4)
+        shares[[0, -1]] = 1  # where the curve is held on one side only
+        return shares * nearby
