@@ -35,7 +35,7 @@ class Part:
 class Result:
     """One solver's answer for a part. The figures mean what they do in summary.json."""
 
-    network: skrf.Network  # each port referred to its own line
+    network: skrf.Network  # of the bare part, each port referred to its own line
     error_estimate: float
     bandwidth_hz: float
     unbroken_bandwidth_hz: float
@@ -81,7 +81,7 @@ def solve(part: Part | Design, solver: str = JUDGE) -> Result:
     solution, figures = solutions[solver], result.figures[solver]
     return Result(
         solution.network,
-        solution.error_estimate,
+        figures.error,
         figures.bandwidth,
         figures.unbroken_bandwidth,
         result.verdict,

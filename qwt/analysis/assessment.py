@@ -6,10 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from qwt.analysis.bandwidth import TOUCH, Response, amplitude, decibels
+from qwt.analysis.bode_fano import beyond, bode_fano
 from qwt.analysis.criteria import Criteria, hull
 from qwt.analysis.figures import FAIL, PASS, TOO_CLOSE, Figures, Outcome, judge, read_figures
+from qwt.analysis.measured_load import MeasuredLoad
 from qwt.geometry import coax
 from qwt.geometry.part import Part
+from qwt.network.connect import loaded
 from qwt.network.solution import NO_BOUND, Solution
 from qwt.solvers import JUDGE, SOLVERS
 from qwt.solvers.fem.resonance import trapped
@@ -23,7 +26,8 @@ _DEEPEST_SKIN = 0.2  # of the inner radius; a wire's resistance is then 10% abov
 class Assessment:
     part: Part
     criteria: Criteria
-    solutions: dict[str, Solution]
+    solutions: dict[str, Solution]  # of the bare part
+    loaded: dict[str, Solution]  # with its load on, if it has one; the figures are of these
     figures: dict[str, Figures]
     outcomes: dict[str, list[Outcome]]  # by solution, for each requirement
     verdict: str | None  # the worst of the judging solver's
@@ -45,22 +49,26 @@ def assess(
 ) -> Assessment:
     """Every solver's figures, with the verdict and warnings of one."""
     figures, outcomes, required = {}, {}, criteria.requirements
+    seen = {name: loaded(solution, part.load) for name, solution in solutions.items()}
     for name, solution in solutions.items():
         ports = {0, *(each.port for each in required)}
-        responses = {port: Response.of(solution, part.span, port) for port in ports}
-        figures[name] = read_figures(responses[0], criteria, solution.error_estimate)
+        responses = {port: Response.of(solution, part.span, port, part.load) for port in ports}
+        figures[name] = read_figures(responses[0], criteria, seen[name].error_estimate)
         outcomes[name] = [judge(responses[each.port], each) for each in required]
     warnings = [*solutions[by].warnings, *_weak_checks(solutions, by)]
-    warnings += [*part_warnings(part, criteria), *_band_warnings(figures[by], criteria.threshold)]
+    warnings += [*part_warnings(part, criteria), *_band_warnings(figures[by], criteria)]
     verdicts = {outcome.verdict for outcome in outcomes[by]}
     found = next((each for each in (FAIL, TOO_CLOSE, PASS) if each in verdicts), None)
     warnings += dict.fromkeys(_verdict_warnings(outcomes[by], figures[by].response, criteria))
-    return Assessment(part, criteria, solutions, figures, outcomes, found, tuple(warnings))
+    return Assessment(part, criteria, solutions, seen, figures, outcomes, found, tuple(warnings))
 
 
 def part_warnings(part: Part, criteria: Criteria) -> Iterator[str]:
     """All that can be said without solving it."""
     yield from (*criteria.warnings, *part.warnings)
+    if isinstance(part.load, MeasuredLoad):
+        yield from part.load.warnings(criteria.requirements)
+    yield from beyond(bode_fano(part.load, criteria.requirements))
     lowest = (hull(criteria.requirements) or part.span)[0] or part.frequencies[0]
     for each in part.body.segments[1:-1]:
         depth = 2 * coax.wall_depth(np.array([lowest]), each.conductivity)[0].real
@@ -101,8 +109,11 @@ def _weak_checks(solutions: dict[str, Solution], by: str) -> Iterator[str]:
             )
 
 
-def _band_warnings(figures: Figures, threshold: float) -> Iterator[str]:
-    response, ripple = figures.response, figures.reading.worst_ripple
+def _band_warnings(figures: Figures, criteria: Criteria) -> Iterator[str]:
+    response, ripple, threshold = figures.response, figures.reading.worst_ripple, criteria.threshold
+    bands = criteria.passbands
+    if ripple and len(set(bands)) > 1 and not any(a <= ripple.frequency <= b for a, b in bands):
+        ripple = None  # between two passbands, where nothing is asked
     if figures.error < NO_BOUND <= response.errors.max():
         yield (
             f"Near {spell_frequency(response.frequencies[response.errors.argmax()])} S11 changes"

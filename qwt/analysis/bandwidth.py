@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from qwt.arrays import Band, Reals
+from qwt.geometry.part import Load
+from qwt.network.connect import loaded
 from qwt.network.solution import Solution
 
 _SUBDIVISION = 16
@@ -70,11 +72,17 @@ class Response:
     errors: Reals
 
     @classmethod
-    def of(cls, solution: Solution, span: Band, port: int = 0) -> "Response":
+    def of(
+        cls, solution: Solution, span: Band, port: int = 0, load: Load | None = None
+    ) -> "Response":
         """The complex value is smooth where its size is not, so that is what is interpolated."""
         nodes = solution.frequencies if span[0] else np.append(0, solution.frequencies)
         places = np.arange(_SUBDIVISION * (len(nodes) - 1) + 1) / _SUBDIVISION
-        fine = solution.at(np.interp(places, np.arange(len(nodes)), nodes))
+        frequencies = np.interp(places, np.arange(len(nodes)), nodes)
+        if load:
+            marks = load.landmarks
+            frequencies = np.union1d(frequencies, marks[(marks > nodes[0]) & (marks < nodes[-1])])
+        fine = loaded(solution.at(frequencies), load)
         return cls(
             fine.frequencies, np.minimum(np.abs(fine.s[:, port, 0]), 1), fine.errors[:, port, 0]
         )

@@ -6,7 +6,11 @@ import numpy as np
 
 from qwt.analysis.criteria import Requirement
 from qwt.arrays import Band, Complexes, Reals
+from qwt.geometry.part import Load
+from qwt.geometry.segment import Segment
+from qwt.network.cascade import absorber, join
 
+_MOST_LANDMARKS = 80
 _USUAL_LIMIT = 0.03  # the scale of the residuals where no reflection or rejection sets it
 
 
@@ -17,16 +21,28 @@ class Goal:
     """
 
     def __init__(
-        self, requirements: Sequence[Requirement], ripples: float, shown: Band | None = None
+        self,
+        requirements: Sequence[Requirement],
+        ripples: float,
+        shown: Band | None = None,
+        load: Load | None = None,
     ) -> None:
-        self.requirements = requirements
+        self.requirements, self._load = requirements, load
         own = [_crowded(each.band, ripples) for each in requirements]
+        if load:
+            own = [np.union1d(each, _landmarks(load, (each[0], each[-1]))) for each in own]
         others = _crowded(shown, ripples) if shown else np.zeros(0)
         for low, high in (each.band for each in requirements):
             others = others[(others < 0.999 * low) | (others > 1.001 * high)]
         self.frequencies = np.unique(np.concatenate([*own, others]))
         self._picks = [np.searchsorted(self.frequencies, each) for each in own]
         self.limit = tightest(requirements)
+
+    def loaded(self, s: Complexes, port: Segment) -> Complexes:
+        """S with the load, if there is one, on that line at port 2."""
+        if not self._load:
+            return s
+        return join(s, absorber(self._load.reflection(self.frequencies, port.impedance)))
 
     def residuals(self, s: Complexes) -> Complexes:
         """Smooth in S [..., frequency, to, from], and of size `limit` where a limit is just met."""
@@ -76,3 +92,8 @@ def _crowded(band: Band, ripples: float) -> Reals:
     shares = (1 - np.cos(np.linspace(0, np.pi, int(12 * ripples) + 13))) / 2
     low = band[0] or 1e-3 * band[1]
     return (low + (band[1] - low) * shares).round(3)
+
+
+def _landmarks(load: Load, band: Band) -> Reals:
+    inside = load.landmarks[(load.landmarks > band[0]) & (load.landmarks < band[1])]
+    return inside[:: 1 + len(inside) // _MOST_LANDMARKS]

@@ -11,12 +11,14 @@ from qwt.analysis.criteria import Requirement
 from qwt.analysis.figures import Figures, read_figures
 from qwt.analysis.measured import Measurement, read_compared
 from qwt.analysis.tolerance import Yield, estimate_yield
-from qwt.arrays import Reals
+from qwt.arrays import Complexes, Reals
 from qwt.errors import DesignError
 from qwt.geometry.outline import Outline
 from qwt.geometry.standards import METALS
 from qwt.solvers import JUDGE, fem
 from qwt.units import spell_band
+
+_REACTIVE = 0.9999
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,7 @@ def assess_making(result: Assessment) -> Making:
     for entry in criteria.compare:
         try:
             file = read_compared(entry, (ends[0].ports[0], ends[-1].ports[1]), result.part.span)
+            file = file.with_load(result.part.load, ends[-1].ports[1].impedance)
         except DesignError as error:
             making.warnings.append(f"compare: {error}")
             continue
@@ -75,18 +78,30 @@ def assess_making(result: Assessment) -> Making:
 def _ratings(result: Assessment) -> Ratings:
     body, grid = result.part.body.with_metal(METALS["copper"]), result.part.frequencies
     both = np.append(grid, result.centre)
-    is_outline, power = isinstance(body, Outline), None
-    found = (
-        fem.dissipation(body, both) if isinstance(body, Outline) else loss.dissipation(body, both)
-    )
+    load, is_outline, power = result.part.load, isinstance(body, Outline), None
+
+    def reflection(frequencies: Reals) -> Complexes:
+        return (
+            load.reflection(frequencies, body.ports[1].impedance) if load else np.zeros(1, complex)
+        )
+
+    # Against what a load takes, a loss is undefined where it takes nothing.
+    ends = np.where(np.abs(reflection(both)) < _REACTIVE, reflection(both), 0)
+    if isinstance(body, Outline):
+        found = fem.dissipation(body, both, ends)
+    else:
+        found = loss.dissipation(body, both, ends)
     # A choke or a sleeve is beyond ideal lines.
     if not (is_outline and body.outline().runs_backwards):
         bands = [
             np.linspace(max(low, grid[0]), high, 201) for low, high in result.criteria.passbands
         ]
         judged = np.concatenate(bands or [np.array([result.centre])])
-        weakest = loss.power_limit(body, judged)
-        at, curve = int(weakest.watts.argmin()), loss.power_limit(body, grid).watts
+        weakest = loss.power_limit(body, judged, reflection(judged))
+        at, curve = (
+            int(weakest.watts.argmin()),
+            loss.power_limit(body, grid, reflection(grid)).watts,
+        )
         power = PeakPower(curve, float(weakest.watts[at]), float(judged[at]), weakest.segment[at])
     at_centre = {name: float(values[-1]) for name, values in found.items()}
     return Ratings({name: values[:-1] for name, values in found.items()}, at_centre, power)
@@ -100,4 +115,4 @@ def _machining(result: Assessment, tolerance: float, warnings: list[str]) -> Yie
             "tolerance gives a yield only against a requirement. Add a passband and a return_loss."
         )
         required = (Requirement(result.figures[JUDGE].reading.edges or span, -criteria.threshold),)
-    return estimate_yield(result.part.body, span, required, tolerance)
+    return estimate_yield(result.part.body, span, required, tolerance, result.part.load)

@@ -8,8 +8,11 @@ import numpy as np
 from qwt.analysis.criteria import Compared
 from qwt.arrays import Band, Complexes, Reals
 from qwt.errors import DesignError
+from qwt.geometry.part import Load
 from qwt.geometry.segment import Segment
 from qwt.network import touchstone
+from qwt.network.cascade import absorber, join, two_port
+from qwt.network.connect import loaded
 from qwt.network.solution import Solution
 from qwt.text import read_text
 from qwt.units import spell_band
@@ -29,9 +32,23 @@ class Measurement:
     s: Complexes  # [frequency, to, from], for one port or two; NaN where it was not measured
     remarks: tuple[str, ...] = ()
 
-    def differences(self, solution: Solution) -> dict[str, Complexes]:
+    def with_load(self, load: Load | None, line: float) -> "Measurement":
+        """A one-port is taken to have been measured with it on."""
+        if not load or self.s.shape[1] == 1:
+            return self
+        if np.isnan(self.s).any():
+            raise DesignError(
+                f"{self.name}: has no S22, so the load cannot be put on it. Measure both ways, or"
+                " measure S11 with the load on."
+            )
+        (s11, s12), (s21, s22) = self.s.transpose(1, 2, 0)
+        end = absorber(load.reflection(self.frequencies, line))
+        s = join(two_port(s11, (s12 + s21) / 2, s22), end)
+        return replace(self, s=s)
+
+    def differences(self, solution: Solution, load: Load | None = None) -> dict[str, Complexes]:
         """From a simulation's S11, and its S21 where that was measured."""
-        s = solution.at(self.frequencies).s
+        s = loaded(solution.at(self.frequencies), load).s
         return {
             f"S{port + 1}1": self.s[:, port, 0] - s[:, port, 0] for port in range(self.s.shape[1])
         }

@@ -1,6 +1,6 @@
 """Yield under machining tolerance: a seeded Monte Carlo on a model that full wave checks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,7 @@ from qwt.arrays import Band, Complexes, Reals
 from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.machining import COLUMNS, sizes_of
-from qwt.geometry.part import Body
+from qwt.geometry.part import Body, Load
 from qwt.network.cascade import cascade, referred
 from qwt.solvers.quick import predict
 
@@ -95,11 +95,19 @@ class Perturbed:
 
 
 def estimate_yield(
-    body: Body, span: Band, requirements: Sequence[Requirement], tolerance: float
+    body: Body,
+    span: Band,
+    requirements: Sequence[Requirement],
+    tolerance: float,
+    load: Load | None = None,
 ) -> Yield:
     """The share of parts that meet all the requirements."""
     ripples = 1 + 2 * body.delay * (span[1] - span[0])
-    goal = Goal(requirements, ripples, shown=span)
+    goal = Goal(requirements, ripples, span, load)
+
+    def residuals(s: Complexes) -> Complexes:
+        return goal.residuals(goal.loaded(s, body.ports[1]))
+
     perturbed = Perturbed(body, goal.frequencies)
     if tolerance > (largest := perturbed.sizes.largest_error):
         raise DesignError(
@@ -111,13 +119,13 @@ def estimate_yield(
     draws = perturbed.draw(SAMPLES)
     s = perturbed.model(tolerance * draws)
     checked = perturbed.direct(tolerance * draws[:_CHECKED_SAMPLES])
-    miss = float(np.abs(goal.residuals(checked) - goal.residuals(s[:_CHECKED_SAMPLES])).max())
+    miss = float(np.abs(residuals(checked) - residuals(s[:_CHECKED_SAMPLES])).max())
     if not (trusted := miss <= _MODEL_ERROR_SHARE * goal.limit):
         s = perturbed.direct(tolerance * draws[:_DIRECT_SAMPLES])
-    passed = int((np.abs(goal.residuals(s)).max(axis=1) <= goal.limit).sum())
+    passed = int((np.abs(residuals(s)).max(axis=1) <= goal.limit).sum())
 
     count = draws.shape[1]
-    singles = goal.residuals(perturbed.model(tolerance * np.eye(count + 1, count, -1)))
+    singles = residuals(perturbed.model(tolerance * np.eye(count + 1, count, -1)))
     changes = np.abs(singles[1:] - singles[0]).max(axis=1).tolist()
     return Yield(
         passed / len(s),
@@ -125,9 +133,9 @@ def estimate_yield(
         len(s),
         miss if trusted else None,
         goal.frequencies,
-        np.quantile(np.abs(s[..., 0, 0]), [0, 0.05, 0.95, 1], axis=0),
+        np.quantile(np.abs(goal.loaded(s, body.ports[1])[..., 0, 0]), [0, 0.05, 0.95, 1], axis=0),
         sorted(zip(perturbed.sizes.names, changes, strict=True), key=lambda effect: -effect[1]),
-        _tolerance_for_target(perturbed, draws, goal),
+        _tolerance_for_target(perturbed, draws, residuals, goal.limit),
     )
 
 
@@ -137,13 +145,15 @@ def confidence_interval(passed: int, count: int) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def _tolerance_for_target(perturbed: Perturbed, draws: Reals, goal: Goal) -> float | None:
+def _tolerance_for_target(
+    perturbed: Perturbed, draws: Reals, residuals: Callable[[Complexes], Complexes], limit: float
+) -> float | None:
     from scipy.optimize import brentq
 
     def excess(tolerance: float) -> float:
         errors = tolerance * draws[: None if tolerance else 1]
-        worst = np.abs(goal.residuals(perturbed.model(errors))).max(axis=1)
-        return float(np.quantile(worst, TARGET_YIELD)) - goal.limit
+        worst = np.abs(residuals(perturbed.model(errors))).max(axis=1)
+        return float(np.quantile(worst, TARGET_YIELD)) - limit
 
     if excess(0) >= 0:
         return None

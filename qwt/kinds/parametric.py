@@ -8,7 +8,7 @@ from qwt.analysis.goal import tightest
 from qwt.analysis.measured import Measurement, read_compared
 from qwt.errors import DesignError
 from qwt.geometry.part import Body, Part
-from qwt.kinds.span import given_span
+from qwt.kinds.span import given_span, within
 from qwt.spec.document import key_name
 from qwt.spec.files import design_from, design_keys
 from qwt.spec.parameters import Named, Parametric
@@ -20,11 +20,11 @@ _Design = TypeVar("_Design", bound=Parametric)
 def synthesise(design: _Design, body_of: Callable[[_Design], Body]) -> tuple[_Design, Part]:
     """What comes back has the values that were found, and nothing left to find."""
     given, parameters = body_of(design), design.parameters or Named()
-    span = design.span
+    span, load = design.span, design._load()
     if not (asked := design.tune or design.fit):
-        span = span or given_span(given, design._judged_band)
+        span = span or within(given_span(given, design._judged_band), load)
         notes: dict[str, Any] = {"parameters": dict(parameters)} if parameters else {}
-        return design._with(span=span), Part({"part": given}, span, notes=notes)
+        return design._with(span=span), Part({"part": given}, span, notes=notes, load=load)
 
     keys = design_keys(design._with(tune=None, fit=None))
 
@@ -36,9 +36,9 @@ def synthesise(design: _Design, body_of: Callable[[_Design], Body]) -> tuple[_De
     ranges = {name: asked[key_name(name)] for name in parameters if key_name(name) in asked}
     family = Family(parameters, ranges, lambda values: body_of(at(values)))
     if design.tune:
-        found = family.tuned(design._required)
+        found = family.tuned(design._required, load)
     else:
-        found = family.fitted(file := _measurement(design, given))
+        found = family.fitted(file := _measurement(design, given), load)
         if not (span or design._required) and len(file.frequencies) > 1:
             span = float(file.frequencies[0]), float(file.frequencies[-1])
     plain = at({each.name: each.value for each in found.settings})._with(span=span)
@@ -62,7 +62,7 @@ def _measurement(design: Parametric, body: Body) -> Measurement:
         return read_compared(
             design._compared[0],
             body.ports,
-            design.span or (usual[0] if design._required else 0, usual[1]),
+            design.span or within((usual[0] if design._required else 0, usual[1]), design._load()),
         )
     except DesignError as error:
         raise DesignError(f"fit: {error}") from None

@@ -3,7 +3,7 @@
 from math import ceil, floor, log10
 
 from qwt.arrays import Band
-from qwt.geometry.part import Body
+from qwt.geometry.part import Body, Load
 
 
 def default_span(wanted: Band, body: Body, passband: Band | None) -> Band:
@@ -31,6 +31,14 @@ def given_span(body: Body, passband: Band | None) -> Band:
     top = body.te11_cutoff()[0]
     shown = (passband[0] / 2, 1.25 * passband[1]) if passband else (top / 50, 0.95 * top)
     return default_span(shown, body, passband)
+
+
+def within(span: Band, load: Load | None) -> Band:
+    """As much of it as the load is known over, or else all that is."""
+    if not load:
+        return span
+    low, high = max(span[0], load.known[0]), min(span[1], load.known[1])
+    return (low, high) if high > 1.001 * low else load.known
 
 
 def rounded_up(value: float, digits: int) -> float:

@@ -72,8 +72,9 @@ def field_blocks(
     )
     text = (
         f"The section {scale_note}, with the peak electric field at"
-        f" {spell_frequency(field.frequency)} for 1 W into port 1, which is on the left. The field"
-        " is from one mesh and is for viewing only. It is strongest in the red ring, at"
+        f" {spell_frequency(field.frequency)} for 1 W into port 1, which is on the left, and"
+        " port 2 in its own line. The field is from one mesh and is for viewing only. It is"
+        " strongest in the red ring, at"
         f" z = {z:.3g} mm and r = {r:.3g} mm, with about {field.magnitude[row, column] / 1e3:.2g}"
         " kV/m; at a sharp edge it has no limit."
     )

@@ -131,7 +131,7 @@ def yield_section(result: Assessment, made: Yield, scale: Scale) -> Section:
     text += f"That is from {made.samples} seeded samples on {method}; the port lines stay nominal."
 
     x, envelope = made.frequencies / scale.size, decibels(made.envelope)
-    nominal, colour = result.solutions[solver], PENS[solver].colour
+    nominal, colour = result.loaded[solver], PENS[solver].colour
     traces = [
         plots.ribbon(x, envelope[0], envelope[3], "All samples", colour, 0.15),
         plots.ribbon(x, envelope[1], envelope[2], "5% to 95%", colour, 0.3),
@@ -167,6 +167,8 @@ def ratings_section(result: Assessment, ratings: Ratings, scale: Scale) -> Secti
         else "on lossy ideal lines, without the steps' faces"
     )
     text += f". This is an estimate {method}, for smooth walls."
+    if part.load:
+        text += " It is of the loaded part, but of the bare one wherever the load takes no power."
     if part.body.with_metal(1.0) != part.body:
         text += " Only here do perfect walls count as copper."
     colours = chain([plots.BLACK], cycle(plots.PALETTE))
@@ -179,8 +181,8 @@ def ratings_section(result: Assessment, ratings: Ratings, scale: Scale) -> Secti
     breakdown = (
         f"Air breaks down (3 MV/m) at {watts(power.watts)} into port 1 at"
         f" {spell_frequency(power.frequency)}, first on the inner conductor"
-        f" {_place(part.body, power.segment)}. Sharp corners lower this, as do altitude and a"
-        " mismatched load."
+        f" {_place(part.body, power.segment)}. Sharp corners and altitude lower this, "
+        + ("which holds the load's standing wave." if part.load else "as does a mismatched load.")
     )
     curve = [plots.line(x, power.curve / 1e3, Pen("Peak power", plots.BLACK))]
     limit = plots.half(curve, x_axis, "Peak power (kW)", rangemode="tozero")

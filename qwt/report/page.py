@@ -7,7 +7,7 @@ from typing import Any
 
 from qwt.analysis.assessment import Assessment
 from qwt.analysis.making import Making
-from qwt.network.export import touchstone_files
+from qwt.network.export import loaded_file, touchstone_files
 from qwt.report import making as made
 from qwt.report.blocks import Extras, Links, Section, Text
 from qwt.report.budget import budget_section
@@ -16,6 +16,7 @@ from qwt.report.dimensions import dimension_csv
 from qwt.report.drawing import drawing_svg
 from qwt.report.dxf import drawing_dxf
 from qwt.report.headline import answer
+from qwt.report.load import load_sections, load_words
 from qwt.report.numbers import Scale
 from qwt.report.parameters import parameter_sections, residual_section
 from qwt.report.render import render
@@ -37,6 +38,7 @@ _HOLDS = {
     "conductors.step": "solids of every piece",
     "-50ohm.s2p": "Touchstone 1, referred to 50 Ω",
     ".s2p": "Touchstone 2, each port referred to its own line",
+    "-loaded.s1p": "S11 with the load on",
     "model.xml": "the CSXCAD model",
     ".xml": "the CSXCAD model of that piece",
     "design.yaml": "the design with its defaults and found values filled in",
@@ -66,8 +68,9 @@ def report_files(
             "drawing.dxf": drawing_dxf(outline, sheet),
         }
         files |= {"conductors.step": step_text(body)} if with_solids else {}
-    for each in (*SOLVERS, *part.blocks):
-        files |= touchstone_files(each, result.solutions[each]) if each in result.solutions else {}
+    for each in (each for each in (*SOLVERS, *part.blocks) if each in result.solutions):
+        files |= touchstone_files(each, result.solutions[each])
+        files |= loaded_file(each, result.loaded[each]) if part.load else {}
     files |= {f"{model}.xml": xml for model, xml in sorted(real.evidence.models.items())}
     summary = {"format": FORMAT, "name": name, "kind": design.kind} | summarise(result, making, own)
     summary |= {"design": design_keys(design)} | origin
@@ -80,7 +83,7 @@ def report_files(
     sections = [reflection_section(result, making, scale, own.curves)]
     if result.verdict:
         sections.append(requirements_section(result, making, scale))
-    sections += [*own.sections, *parameter_sections(result)]
+    sections += [*load_sections(result, scale), *own.sections, *parameter_sections(result)]
     if making.measured:
         sections.append(residual_section(result, making, scale))
     if "budget" in part.notes:
@@ -101,7 +104,7 @@ def report_files(
         sections.append(made.ratings_section(result, making.ratings, scale))
     sections.append(convergence_section(result, design.accuracy))
     sections.append(_data_section([*files, "simulation.h5"], origin["versions"]))
-    description = own.description
+    description = own.description + (f", loaded by {load_words(part.load)}" if part.load else "")
     if "budget" in part.notes or "asked" in result.solutions:
         description += ", tuned as made" if "budget" in part.notes else ", compensated"
     if all(corner.conductivity == inf for corner in (*outline.inner, *outline.outer)):

@@ -70,7 +70,7 @@ def residual_section(result: Assessment, making: Making, scale: Scale) -> Sectio
     real, traces, rows = result.solutions[JUDGE], dict[str, list[plots.Json]](), []
     for number, (file, _) in enumerate(making.measured):
         shown = slice(None, None, 1 + len(file.frequencies) // _MOST_POINTS)
-        for name, difference in file.differences(real).items():
+        for name, difference in file.differences(real, result.part.load).items():
             pen = plots.file_pen(file.name, number)
             curve = plots.line(file.frequencies[shown] / scale.size, np.abs(difference[shown]), pen)
             traces.setdefault(name, []).append(curve | {"showlegend": True})

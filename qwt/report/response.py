@@ -85,7 +85,7 @@ def _curves(
 ) -> Iterator[tuple[Pen, Reals, Complexes]]:
     """Every solver, then every file that has at least this many ports."""
     for name in SOLVERS:
-        if solution := result.solutions.get(name):
+        if solution := result.loaded.get(name):
             yield PENS[name], solution.frequencies, solution.s
     for number, (file, _) in enumerate(making.measured):
         stride = 1 + len(file.frequencies) // _MOST_POINTS
@@ -94,12 +94,12 @@ def _curves(
 
 
 def _s11_plot(result: Assessment, making: Making, scale: Scale, extra: list[Curve]) -> Plot:
-    threshold, real = result.criteria.threshold, result.solutions["openems"]
+    threshold, real = result.criteria.threshold, result.loaded["openems"]
     x, size = real.frequencies / scale.size, np.abs(real.s11)
     low, high = decibels(size - real.s11_errors), decibels(size + real.s11_errors)
     curves = [(Pen(each.label, plots.PURPLE, "dot"), each.frequencies, each.size) for each in extra]
     for name in ("asked", "untuned"):
-        if before := result.solutions.get(name):
+        if before := result.loaded.get(name):
             curves.append((PENS[name], before.frequencies, np.abs(before.s11)))
     curves += [(pen, f, np.abs(s[:, 0, 0])) for pen, f, s in _curves(result, making)]
     traces = [plots.ribbon(x, low, high, "openEMS error band", PENS["openems"].colour, 0.2)]
@@ -151,7 +151,7 @@ def _figures_table(result: Assessment, making: Making, scale: Scale) -> Table:
 
 
 def _explanation(result: Assessment, scale: Scale) -> Text:
-    solutions = result.solutions
+    solutions = result.loaded
     real = solutions["openems"]
     text = (
         f"Bandwidth runs between the outermost crossings of {level(result.criteria.threshold)},"
@@ -173,7 +173,7 @@ def _explanation(result: Assessment, scale: Scale) -> Text:
 
 
 def parameters_section(result: Assessment, making: Making, scale: Scale) -> Section:
-    real = result.solutions["openems"]
+    real = result.loaded["openems"]
     x_axis = plots.frequency_axis(scale, real.frequencies)
 
     def entry(to: int, source: int) -> list[Json]:
@@ -187,14 +187,17 @@ def parameters_section(result: Assessment, making: Making, scale: Scale) -> Sect
     ]
     top = float(np.clip(1.05 * _vswr(real.s11).max(), 1.05, max(2.0, 1.5 * _vswr(real.s11).min())))
     smith = [
-        _smith(pen, f / scale.size, s[:, 0, 0], scale) for pen, f, s in _curves(result, making)
+        smith_trace(pen, f / scale.size, s[:, 0, 0], scale) for pen, f, s in _curves(result, making)
     ]
     first, second = (f"{z:.4g} Ω" for z in real.port_impedances)
+    text = (
+        f"Port 1 is referred to {first} and port 2 to {second}, at the planes where those lines"
+        " meet the part."
+    )
+    if result.part.load:
+        text += " With the load on, |S21|² is the share of the incident power that it takes."
     blocks: list[Element] = [
-        Text(
-            f"Port 1 is referred to {first} and port 2 to {second}, at the planes where those lines"
-            " meet the part."
-        ),
+        Text(text),
         plots.half(entry(1, 0), x_axis, "|S21| (dB)", hoverformat=".3f"),
         plots.half(
             entry(1, 1), x_axis, "|S22| (dB)", **reflection_range(result.criteria.threshold)
@@ -202,6 +205,8 @@ def parameters_section(result: Assessment, making: Making, scale: Scale) -> Sect
         plots.half(vswr, x_axis, "VSWR at port 1", range=[1, top], hoverformat=".3f"),
         Plot("Smith chart of S11", smith, {"smith": {"bgcolor": "white"}}, half=True),
     ]
+    if result.part.load:  # behind which there is no port
+        return Section("Transmission and VSWR", [blocks[0], blocks[1], blocks[3]])
     return Section("Transmission, S22, VSWR and Smith chart", blocks)
 
 
@@ -210,7 +215,7 @@ def _vswr(s11: Complexes | Reals) -> Reals:
     return (1 + size) / (1 - size)
 
 
-def _smith(pen: Pen, frequencies: Reals, s11: Complexes, scale: Scale) -> Json:
+def smith_trace(pen: Pen, frequencies: Reals, s11: Complexes, scale: Scale) -> Json:
     impedance = (1 + s11) / np.where(s11 == 1, 1e-9, 1 - s11)
     trace = plots.line(impedance.real, impedance.imag, pen)
     return trace | {

@@ -5,6 +5,7 @@ from typing import Any
 
 from qwt.analysis.assessment import Assessment, te11_resonances
 from qwt.analysis.bandwidth import amplitude, width
+from qwt.analysis.bode_fano import bode_fano
 from qwt.analysis.making import Making
 from qwt.geometry.part import Body, Part
 from qwt.geometry.profile import Profile
@@ -83,13 +84,18 @@ def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]
         "comparison": {
             "bandwidth_change": bandwidth_change(result),
             "centre_shift_hz": centre_shift(result),
-            "largest_s11_difference": largest(solutions[JUDGE].s11 - solutions["ideal"].s11),
+            "largest_s11_difference": largest(
+                result.loaded[JUDGE].s11 - result.loaded["ideal"].s11
+            ),
         },
         "te11_resonances_hz": te11_resonances(result.part),
         "warnings": [*result.warnings, *making.warnings],
     }
     for name, key in (("untuned", "before_tuning"), ("asked", "ideal_before_tuning")):
         summary |= {key: records[name]} if name in records else {}
+    if result.part.load:
+        limit = bode_fano(result.part.load, result.criteria.requirements)
+        summary["bode_fano_db"] = limit.level if limit else None
     if ratings := making.ratings:
         summary["insertion_loss_db"] = ratings.at_centre["Total"]
         summary |= {"peak_power_w": ratings.power.watts} if ratings.power else {}
@@ -106,7 +112,7 @@ def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]
             | {"error_estimate": None}
             | {
                 f"{name.lower()}_rms_difference": root_mean_square(each)
-                for name, each in file.differences(solutions[JUDGE]).items()
+                for name, each in file.differences(solutions[JUDGE], result.part.load).items()
             }
             for file, figures in making.measured
         ]

@@ -24,7 +24,7 @@ def time_domain_blocks(
     result: Assessment, making: Making, scale_mm: tuple[float, float]
 ) -> list[Element]:
     """Over that range of positions. A step needs the lowest frequencies; else it is a pulse."""
-    body, real = result.part.body, result.solutions[JUDGE]
+    body, real = result.part.body, result.loaded[JUDGE]
     top, delay = real.frequencies[-1], sum(each.delay for each in result.part.blocks.values())
     lowest = _MOST_UNSEEN / (2 * delay + 1 / top)
     is_step = real.frequencies[0] <= lowest

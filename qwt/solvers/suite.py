@@ -9,13 +9,14 @@ import numpy as np
 from qwt.arrays import Band, Reals
 from qwt.errors import DesignError
 from qwt.geometry.part import Block, Part, frequency_grid
-from qwt.network.connect import uniform_line
+from qwt.network.connect import load_solution, loaded, uniform_line
 from qwt.network.solution import NO_BOUND, Solution
 from qwt.solvers import JUDGE, SOLVERS
 from qwt.solvers.effort import Effort
 from qwt.solvers.row import Placed, as_piece, solve_row
 
 _BLOCK_SHARE = 0.7  # of the accuracy: mostly one block makes nearly all the error
+_LOADED_SHARE = 0.5
 _ROUGH = 20  # times the accuracy, for what is only shown
 
 _log = logging.getLogger(__name__)
@@ -61,7 +62,7 @@ def solve_all(part: Part, effort: Effort) -> dict[str, Solution]:
     # First, because it is the one that may refuse.
     judged, solutions = _solve(part, [JUDGE], effort)
     if not judged.converged:
-        estimate = judged.error_estimate
+        estimate = loaded(judged, part.load).error_estimate
         how = f"its error estimate is {estimate:.1e}, above the accuracy of {effort.accuracy:.1e}"
         how = how if estimate < NO_BOUND else "there is no bound on its error"
         warning = " ".join((f"{SOLVERS[JUDGE].label} has not converged: {how}.", *judged.warnings))
@@ -88,6 +89,12 @@ def _solve(
         return _solve_block(block, frequencies, solvers, asked)
 
     first, *others = part.blocks.values()
+    if part.load:
+        # Its standing wave magnifies the block's error. Its own error is not a solver's to mend.
+        end = load_solution(part.load, frequencies, first.ports[1].impedance)
+        ended: list[Placed | Solution] = [Placed(first), replace(end, errors=0 * end.errors)]
+        whole, solved = solve_row(ended, solve_block, effort, {first: _LOADED_SHARE})
+        return replace(solved[first], converged=whole.converged, warnings=whole.warnings), {}
     if not others:
         return solve_block(first, effort), {}
     row: list[Placed | Solution] = [Placed(first)]

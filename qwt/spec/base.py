@@ -11,6 +11,7 @@ from pydantic import Field
 from qwt import arrays
 from qwt.analysis.criteria import Compared, Criteria, Requirement, hull
 from qwt.analysis.goal import tightest, with_room
+from qwt.geometry.part import Load
 from qwt.solvers.effort import Effort
 from qwt.spec.fields import (
     Accuracy,
@@ -137,6 +138,10 @@ class Design(Level):
     def _files(self) -> dict[str, list[str]]:
         """The user's files that are read after the design itself, by key."""
         return {"compare": [each.file for each in self._compared]}
+
+    def _load(self) -> Load | None:
+        """Where port 2 does not end in its own line."""
+        return None
 
     def _effort(self) -> Effort:
         return Effort(self.accuracy, self.cost_limit, self.cut)

@@ -10,11 +10,11 @@ from pydantic import Field
 
 from qwt import units
 from qwt.spec import limits
-from qwt.spec.base import Design
 from qwt.spec.document import Node, key_name, suggestion
 from qwt.spec.fields import Typed
 from qwt.spec.formula import Formula, Quantity, parse, plain_quantity
 from qwt.spec.group import Conflict, Conflicts, Given
+from qwt.spec.load import Loaded
 from qwt.spec.validation import bare
 from qwt.units import Dimension
 
@@ -100,7 +100,7 @@ def _named(read: Any, title: str) -> Typed:
 Ranges = Annotated[Any, _named(_read_ranges, "ranges, by name")]
 
 
-class Parametric(Design):
+class Parametric(Loaded):
     """A design in which a formula may stand for any quantity."""
 
     parameters: Annotated[Any, _named(_read_parameters, "values, by name")] | None = Field(

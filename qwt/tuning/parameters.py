@@ -11,9 +11,9 @@ from qwt.analysis.goal import Goal, shortfall
 from qwt.analysis.measured import Measurement
 from qwt.arrays import Complexes, Reals
 from qwt.errors import DesignError, QwtError
-from qwt.geometry.part import Body
+from qwt.geometry.part import Body, Load
 from qwt.geometry.profile import Profile
-from qwt.network.cascade import lines_in_row, referred
+from qwt.network.cascade import absorber, join, lines_in_row, referred
 from qwt.solvers import SOLVERS
 from qwt.solvers.effort import Effort
 from qwt.solvers.quick import fastest, predict
@@ -151,11 +151,15 @@ class Family:
         settings = [Setting(name, *row) for name, row in zip(self._names, rows, strict=True)]
         return settings, np.abs(moved).max(axis=(0, 2))
 
-    def tuned(self, requirements: Sequence[Requirement]) -> Found:
+    def tuned(self, requirements: Sequence[Requirement], load: Load | None) -> Found:
         longest = self._body(tuple((self._high - self._start) / self._widths)) or self._first
         widest = max(each.band[1] - each.band[0] for each in requirements)
-        goal = Goal(requirements, 1 + 2 * widest * max(longest.delay, self._first.delay))
-        problem = self._problem(goal.frequencies, lambda s, _: goal.residuals(s), goal.limit)
+        goal = Goal(requirements, 1 + 2 * widest * max(longest.delay, self._first.delay), load=load)
+        problem = self._problem(
+            goal.frequencies,
+            lambda s, body: goal.residuals(goal.loaded(s, body.ports[1])),
+            goal.limit,
+        )
         settings, after = self._settings(best := self._search(problem, goal.frequencies))
         settings = [
             replace(each, margin_db=goal.margin(worst))
@@ -164,7 +168,7 @@ class Family:
         missed = shortfall(best.worst, requirements, "wider ranges or more parameters")
         return Found(settings, best.worst, (*missed, *_on_limits(settings)))
 
-    def fitted(self, file: Measurement) -> Found:
+    def fitted(self, file: Measurement, load: Load | None) -> Found:
         """The file is referred to the port lines of the part as it was given."""
         kept = np.flatnonzero(file.frequencies > 0)[:: 1 + len(file.frequencies) // _MOST_FITTED]
         frequencies, ports = file.frequencies[kept], file.s.shape[1]
@@ -172,9 +176,12 @@ class Family:
             raise DesignError(f"fit: {file.name} has no point above 0 Hz in the span. Widen span.")
         measured = file.s[kept].transpose(1, 2, 0)
         is_known = np.isfinite(measured)
+        # A one-port was measured with the load on, and a two-port without.
+        line = self._first.ports[1].impedance
+        end = load.reflection(frequencies, line) if load and ports == 1 else np.zeros(1, complex)
 
         def residuals(s: Complexes, body: Body) -> Complexes:
-            s = referred(s, body.ports, self._first.ports)
+            s = join(referred(s, body.ports, self._first.ports), absorber(end))
             return (s[:, :ports, :ports].transpose(1, 2, 0) - measured)[is_known]
 
         problem = replace(self._problem(frequencies, residuals, _FLOOR), is_fit=True)

@@ -36,12 +36,13 @@ class Solved:
     solutions: dict[str, Solution]
 
 
-def archive_bytes(solved: Solved) -> bytes:
+def archive_bytes(solved: Solved, loaded: dict[str, Solution] | None = None) -> bytes:
     part = solved.part
     with _new_file(solved.solutions) as file:
         file["design"] = json.dumps(design_keys(solved.design))
         file["warnings"] = json.dumps(part.warnings)
         file["notes"] = json.dumps(part.notes)
+        file.update({f"loaded_s11/{name}": each.s11 for name, each in (loaded or {}).items()})
         _write_body(file, "profile", part.body)
         if part.untuned:
             _write_body(file, "untuned", part.untuned.body)

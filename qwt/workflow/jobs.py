@@ -78,7 +78,8 @@ def report(layout: Layout, ticket: Ticket, _: int) -> None:
     design = solved.design._with(
         **{key: value for key, value in asked if key in asked._unused_by_solvers()}
     )
-    result = assess(solved.part, kinds.criteria(design), solved.solutions)
+    part = replace(solved.part, load=design._load())
+    result = assess(part, kinds.criteria(design), solved.solutions)
     with watched(f"{ticket['name']}: report", limits.SYNTHESIS_SECONDS, "Leave tolerance out."):
         making = assess_making(result)
     for warning in (*result.warnings, *making.warnings):
@@ -89,7 +90,8 @@ def report(layout: Layout, ticket: Ticket, _: int) -> None:
         versions[package] = fingerprints.installed_version(package) or "unknown"
     origin = {"versions": versions, "fingerprint": ticket["jobs"]["report"]}
     own = kinds.kind_of(design).describe(design, result)
-    files: dict[str, str | bytes] = {ARCHIVE: archive_bytes(replace(solved, design=design))}
+    archive = archive_bytes(replace(solved, design=design), result.loaded if part.load else None)
+    files: dict[str, str | bytes] = {ARCHIVE: archive}
     files |= report_files(
         ticket["name"], design, result, making, own, origin, bool(tools["build123d"])
     )

@@ -41,11 +41,14 @@ def _listing(layout: Layout, row: dict[str, Any]) -> Listing:
 def _reflections(archive: Path) -> dict[str, tuple[Reals, Complexes]]:
     """Read directly, because opening an archive whole takes the solvers' slow imports."""
     with h5py.File(archive, locking=False) as file:
-        stored = file["solutions"]
-        groups = {"ideal": stored.get("asked", stored["ideal"]), "openems": stored["openems"]}
+        stored, loaded = file["solutions"], file.get("loaded_s11")
+        names = {"ideal": "asked" if "asked" in stored else "ideal", "openems": "openems"}
         return {
-            solver: (group["frequency_hz"][()], group["s"][()][:, 0, 0])
-            for solver, group in groups.items()
+            solver: (
+                stored[name]["frequency_hz"][()],
+                loaded[name][()] if loaded else stored[name]["s"][()][:, 0, 0],
+            )
+            for solver, name in names.items()
         }
 
 

@@ -11,7 +11,7 @@ from qwt.arrays import Complexes, Reals
 from qwt.geometry.outline import Outline
 from qwt.geometry.part import Body
 from qwt.geometry.profile import Profile
-from qwt.network.cascade import join, lines_in_row
+from qwt.network.cascade import dissipated, join, lines_in_row
 from qwt.network.solution import Refinement, Solution, largest
 from qwt.solvers.cutting import cut, simulated
 from qwt.solvers.effort import Effort, require_tem_ports
@@ -92,10 +92,12 @@ def _predict_whole(bodies: Sequence[Body], frequencies: Reals) -> Complexes:
     return np.array(found)
 
 
-def dissipation(outline: Outline, frequencies: Reals) -> dict[str, Reals]:
+def dissipation(
+    outline: Outline, frequencies: Reals, reflection: Complexes | float = 0.0
+) -> dict[str, Reals]:
     """In dB: the power that enters over the power that leaves, and each material's share of it."""
     small, *_ = system(outline, float(frequencies.max()), order=4).reduced(frequencies, 1e-6)
-    field, s = small.fields(frequencies)[..., 0], small.scattering(frequencies)
+    field, s = small.loaded_field(frequencies, reflection), small.scattering(frequencies)
     lost: dict[str, Reals] = {}
     names = {f"region{n}": each.name for n, each in enumerate(outline.dielectrics, start=1)}
     names |= {name: f"{name[:5].capitalize()} conductor" for name in small.domain.walls}
@@ -103,7 +105,7 @@ def dissipation(outline: Outline, frequencies: Reals) -> dict[str, Reals]:
         if name in names and name in small.matrices and factor.imag.any():
             stored = (field.conj() @ small.matrices[name] * field).sum(axis=1).real
             lost[names[name]] = lost.get(names[name], 0) + factor.imag * stored
-    total = 10 * np.log10((1 - np.abs(s[:, 0, 0]) ** 2) / np.abs(s[:, 1, 0]) ** 2)
+    total = dissipated(s, reflection)
     return {"Total": total} | {
         name: total * each / sum(lost.values()) for name, each in lost.items()
     }
