@@ -55,12 +55,17 @@ def _options(
 @app.command(epilog="Example: qwt init feed.yaml")
 def init(
     file: Annotated[Path, typer.Argument(help="The design file to create.")] = Path("design.yaml"),
+    kind: Annotated[
+        str, typer.Option(help="transformer, or match for a complex or measured load.")
+    ] = "transformer",
 ) -> None:
     """Write a commented starter design, and the schema that gives editors completion."""
     from qwt import kinds
     from qwt.spec.starter import write_starter
 
-    written = write_starter(file, kinds.STARTER.read_text(), kinds.KEYS)
+    if not (starter := kinds.STARTERS.get(kind.lower())):
+        raise QwtError(f"There is no starter for {kind}. Use {' or '.join(kinds.STARTERS)}.")
+    written = write_starter(file, starter.read_text(), kinds.KEYS)
     print(f"Wrote {written}. Next: qwt design {written}, then qwt run {written} --out results")
 
 

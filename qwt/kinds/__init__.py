@@ -14,11 +14,11 @@ from qwt.solvers import suite
 from qwt.solvers.effort import Effort
 from qwt.spec.base import Design
 
-_NAMES = ("transformer", "taper", "adapter", "profile", "outline", "corrugated", "divider")
+_NAMES = ("transformer", "taper", "match", "adapter", "profile", "outline", "corrugated", "divider")
 
 KINDS: dict[str, Kind[Any]] = {name: import_module(f"{__name__}.{name}").KIND for name in _NAMES}
 KEYS = {name: kind.keys for name, kind in KINDS.items()}
-STARTER = Path(__file__).parent / _NAMES[0] / "starter.yaml"
+STARTERS = {path.parent.name: path for path in sorted(Path(__file__).parent.glob("*/starter.yaml"))}
 
 
 def kind_of(design: Design) -> Kind[Any]:

@@ -1,10 +1,11 @@
-"""What transformers and tapers share: two lines, and one conductor that stays fixed."""
+"""What transformers, tapers and matches share: two lines, and one conductor that stays fixed."""
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, Self
+from math import inf
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from qwt.analysis.criteria import Criteria
 from qwt.errors import DesignError
@@ -14,19 +15,32 @@ from qwt.geometry.segment import Segment
 from qwt.kinds.making.fittings import Fittings
 from qwt.kinds.making.keys import SAME_IMPEDANCE, Made, impedance_of
 from qwt.kinds.making.rows import Row
+from qwt.network.circuit import OHM
 from qwt.spec.base import Tunable
 from qwt.spec.fields import Impedance, Radius
 from qwt.spec.group import Conflict, Conflicts, Given
+from qwt.spec.load import read_load
 from qwt.spec.materials import Filling, LossTangent
 
 _LARGEST_RADIUS_RATIO = 1e5
 
 
-class Match(Tunable, Made, Filling):
-    """A match between two lines, in which one conductor stays fixed."""
+def _only_resistance(value: object) -> object:
+    try:
+        load = read_load(value)
+    except ValueError:  # which an impedance's own reading explains
+        return value
+    if isinstance(load, str) or load.form != OHM or load.value.imag or load.value == inf:
+        raise ValueError('is no plain resistance. Write "kind: match" for such a load.')
+    return value
+
+
+class Turned(Made, Filling):
+    """A part between two lines, in which one conductor stays fixed."""
+
+    _ENDS: ClassVar[tuple[str, ...]] = ("source",)  # the keys that give a line's impedance
 
     source: Impedance = Field(description="Impedance of the line at port 1.")
-    load: Impedance = Field(description="Impedance of the line at port 2.")
     outer_radius: Radius | None = Field(None, description="Fixed; the inner conductor changes.")
     inner_radius: Radius | None = Field(None, description="Fixed; the outer conductor changes.")
     loss_tangent: LossTangent = Field(0.0, description="Of the filling, at every frequency.")
@@ -38,9 +52,8 @@ class Match(Tunable, Made, Filling):
             # A wrong line is reported by itself, and not as a missing impedance or size too.
             lines.append(line := given[f"{key}_line"])
             own = impedance_of(line) if line else 50.0
-            if key not in given or (
-                isinstance(given[key], float) and abs(given[key] / own - 1) <= SAME_IMPEDANCE
-            ):
+            is_near = isinstance(given[key], float) and abs(given[key] / own - 1) <= SAME_IMPEDANCE
+            if key in cls._ENDS and (key not in given or is_near):
                 implied[key] = own
         if lines and not given.keys & {"outer_radius", "inner_radius"}:
             implied["outer_radius"] = max(line.outer_radius if line else 1.0 for line in lines)
@@ -49,7 +62,7 @@ class Match(Tunable, Made, Filling):
     @classmethod
     def _conflicts(cls, given: Given) -> Conflicts:
         yield from super()._conflicts(given)
-        for key in ("source", "load"):
+        for key in cls._ENDS:
             if (
                 (line := given[f"{key}_line"])
                 and isinstance(given[key], float)
@@ -73,6 +86,16 @@ class Match(Tunable, Made, Filling):
                 ' as in "outer_radius: 3.5 mm".',
             )
 
+
+class Match(Tunable, Turned):
+    """A match between two resistances, by a textbook's formulas."""
+
+    _ENDS = ("source", "load")
+
+    load: Annotated[Impedance, BeforeValidator(_only_resistance)] = Field(
+        description="Impedance of the line at port 2."
+    )
+
     def _criteria(self) -> Criteria:
         return replace(super()._criteria(), remedy="") if self._is_made else super()._criteria()
 
@@ -80,7 +103,7 @@ class Match(Tunable, Made, Filling):
         return super()._draft()._idealised()
 
 
-def fittings(design: Match, core: Profile) -> Fittings:
+def fittings(design: Turned, core: Profile) -> Fittings:
     return Fittings(design, bool(design.outer_radius), core.ports[0])
 
 
@@ -99,20 +122,24 @@ def sections_as_rows(
     return rows
 
 
-def segments(design: Match, impedances: Iterable[float], length: float) -> tuple[Segment, ...]:
-    """Sections of these impedances and one length, between the design's two port lines."""
-    highest = coax.impedance(1, _LARGEST_RADIUS_RATIO, design.permittivity)
-    for key, impedance in (("source", design.source), ("load", design.load)):
-        if impedance > highest:
-            raise DesignError(
-                f"{key} is {impedance:g} ohm, which needs radii more than "
-                f"{_LARGEST_RADIUS_RATIO:,.0f} times apart. Keep it below {highest:.0f} ohm, or "
-                "lower permittivity."
-            )
+def line_of(design: Turned, key: str, impedance: float) -> Segment:
+    """In the design's coax. `key` is the one that asks for it."""
+    if impedance > (highest := coax.impedance(1, _LARGEST_RADIUS_RATIO, design.permittivity)):
+        raise DesignError(
+            f"{key} is {impedance:g} ohm, which needs radii more than "
+            f"{_LARGEST_RADIUS_RATIO:,.0f} times apart. Keep it below {highest:.0f} ohm, or "
+            "lower permittivity."
+        )
     materials = design.permittivity, design.loss_tangent, design._conductivity()
     fixed = Segment(design.inner_radius or 0, design.outer_radius or 0, 0.0, *materials)
-    rows = ((design.source, 0.0), *((z, length) for z in impedances), (design.load, 0.0))
-    return tuple(fixed.with_impedance(*row, keep_bore=bool(design.outer_radius)) for row in rows)
+    return fixed.with_impedance(impedance, 0.0, keep_bore=bool(design.outer_radius))
+
+
+def segments(design: Match, impedances: Iterable[float], length: float) -> tuple[Segment, ...]:
+    """Sections of these impedances and one length, between the design's two port lines."""
+    first, last = line_of(design, "source", design.source), line_of(design, "load", design.load)
+    body = (first.with_impedance(z, length, bool(design.outer_radius)) for z in impedances)
+    return first, *body, last
 
 
 def bare_step(design: Match) -> float:

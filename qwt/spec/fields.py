@@ -1,7 +1,7 @@
 """The types of a design's keys: how each is read, checked, written back and described."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 from pydantic import Field, GetCoreSchemaHandler, PlainSerializer, PlainValidator, WithJsonSchema
@@ -121,14 +121,19 @@ def _read_vswr(value: object) -> float:
 _band_edge = _bounded(units.FREQUENCY, "0 Hz", "10 THz")
 
 
-def _read_band(value: object) -> tuple[float, float]:
+def two_ends(value: object, otherwise: str) -> Sequence[Any]:
+    """Of a range, given as a list or as text."""
     if isinstance(value, str) and len(value) < 200:
         value = re.split(r"\s*(?:\bto\b|\.\.+|–|(?<![eE])-|, |;)\s*", value.strip())
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise ValueError(
-            'must be two frequencies, as in "[5 GHz, 14 GHz]". Inside brackets a comma '
-            "separates values, so write decimals with a point."
+            f"{otherwise} Inside brackets a comma separates values, so write decimals with a point."
         )
+    return value
+
+
+def _read_band(value: object) -> tuple[float, float]:
+    value = two_ends(value, 'must be two frequencies, as in "[5 GHz, 14 GHz]".')
     low, high = (0.0 if edge == "0" else _band_edge(edge) for edge in value)
     if high < max(low * 1.0001, 1e3):
         raise ValueError(

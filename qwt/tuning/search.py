@@ -1,9 +1,11 @@
 """The search over all of the ranges, for problems with many minima. It is seeded."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from qwt.arrays import Reals
-from qwt.tuning.descent import optimise, tune
+from qwt.tuning.descent import first_or_best, optimise, tune
 from qwt.tuning.problem import Problem, Residuals, Surrogate, linearised, possible
 
 _SEED = 1961
@@ -11,6 +13,8 @@ _SCREENED = 6  # samples for each that is followed downhill
 _STEPS = 14
 _DISTINCT = 0.03  # of a range, by which two minima must differ
 _CONTENDER = 2.0  # times the best residual on the model, up to which full wave may yet prefer it
+_EQUAL = 1.06  # half a decibel
+_AMPLE = 0.3  # of the goal, below which all residuals count as equal
 _BETTER = 0.99  # of the residual, that another minimum must reach to be preferred
 
 
@@ -31,6 +35,29 @@ def tune_globally(problem: Problem) -> Surrogate:
             found = tune(problem, start)
             best = found if found.worst < _BETTER * best.worst else best
     return tune(problem, best)
+
+
+def tune_plainest(problem: Problem, length: Callable[[Reals], Reals]) -> Surrogate:
+    """Of the model's optima that are as good as the best, the shortest and least sensitive.
+
+    If that misses the goal in full wave, the others get their turn.
+    """
+    model = problem.model or problem.response
+    starts = wide_minima(problem, model)
+    values, slopes = linearised(model, starts, problem.high - problem.low)
+    sizes = np.maximum(problem.size(values), _AMPLE * problem.goal)
+    equal = _EQUAL * sizes[0]
+    equal = min(equal, max(sizes[0], 0.98 * problem.goal)) if sizes[0] < problem.goal else equal
+    burdens = length(starts) * np.linalg.norm(np.abs(slopes).max(axis=2), axis=1)
+    first, *others = np.lexsort((burdens, np.maximum(sizes, equal)))
+    hopeful = [each for each in others if sizes[each] < _EQUAL * problem.goal]
+    tuned = (tune(problem, starts[each], rounds=20) for each in (first, *hopeful[:2]))
+    return first_or_best(((each.worst, each) for each in tuned), problem.goal)[1]
+
+
+def wide_minima(problem: Problem, model: Residuals) -> Reals:
+    """With the care that a part of no known shape needs."""
+    return minima(problem, model, followed=min(30 * len(problem.low), 240), kept=8)
 
 
 def minima(problem: Problem, model: Residuals, followed: int, kept: int) -> Reals:

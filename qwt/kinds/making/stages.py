@@ -20,9 +20,11 @@ from qwt.solvers.quick import predict
 from qwt.tuning.descent import tune
 from qwt.tuning.discrete import rounded, tune_allowed
 from qwt.tuning.problem import Problem, Surrogate
+from qwt.tuning.search import tune_plainest, wide_minima
 from qwt.units import LENGTH
 
 IDEAL = "ideal"
+_RESHAPING = (IDEAL, "transitions", "supports")  # the causes that add rows
 _HOPELESS = 1.25  # times the limit, from which what follows will not mend a part
 _TOO_LONG = 2e-3  # of `length`: the last stretch of it, in which a part is made to fail
 
@@ -37,6 +39,7 @@ class Core:
     rows: Sequence[Row]
     ports: tuple[Segment, Segment]
     goal: Goal | None
+    is_open: bool = False  # whether no formula gives its start, so that it must be searched for
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ def make(cores: Mapping[_Label, Callable[[], Core]], more: str) -> tuple[_Label,
         stages, causes = [], _causes(core)
         for stage in _stages(core, goal):
             stages.append(stage)
-            may_gain = {"transitions", "supports"} & set(causes[len(stages) :])
+            may_gain = set(_RESHAPING) & set(causes[len(stages) :])
             if stage.worst > _HOPELESS * goal.limit and number < len(cores) and not may_gain:
                 break
         else:
@@ -132,7 +135,10 @@ def _stages(core: Core, goal: Goal) -> Iterator[_Stage]:
             problem = _problem(core, goal, layout, starts, low, high)
             earlier = np.array([known.get(size.name, size.start) for size in layout.sizes])
             before = Surrogate.at(problem, (earlier - starts) / (high - low))
-            best = free = tune(problem, before, rounds=20 if len(low) else 0)
+            if core.is_open and cause in _RESHAPING:
+                best = free = _searched(problem, layout, starts, high - low)
+            else:
+                best = free = tune(problem, before, rounds=20 if len(low) else 0)
         if not np.isfinite(best.actual).all():
             raise DesignError(f"No part could be laid out with its {cause}. Check their sizes.")
         if cause in ("stock", "rounding"):
@@ -143,6 +149,21 @@ def _stages(core: Core, goal: Goal) -> Iterator[_Stage]:
         values = (starts + best.changes * (high - low)).round(12)
         known = {size.name: value for size, value in zip(layout.sizes, values, strict=True)}
         yield _Stage(cause, before.worst, best.worst, layout.body(values))
+
+
+def _searched(problem: Problem, layout: Layout, starts: Reals, widths: Reals) -> Surrogate:
+    def length(changes: Reals) -> Reals:
+        return layout.table(starts + changes * widths)[..., 2].sum(axis=-1)
+
+    return tune_plainest(problem, length)
+
+
+def ideal_margin(core: Core, goal: Goal) -> float:
+    """In dB, of the best that a search finds on ideal lines, with all its rows."""
+    layout = _layout(core, _causes(core))
+    problem = _problem(core, goal, layout, *np.transpose([size[1:] for size in layout.sizes]))
+    model = problem.model or problem.response
+    return goal.margin(problem.size(model(wide_minima(problem, model)))[0])
 
 
 def _problem(
@@ -156,10 +177,15 @@ def _problem(
             f" {least * 1e3:.3g} mm. Allow more, or shorten supports."
         )
 
+    port = layout.rows[-1].line
+
     def residuals(s: Complexes, values: Reals) -> Complexes:
         excess = layout.table(values)[..., 2].sum(axis=-1) / (longest or inf) - 1 + _TOO_LONG
         return np.column_stack(
-            [goal.residuals(s), np.maximum(excess, 0) / _TOO_LONG * 10 * goal.limit]
+            [
+                goal.residuals(goal.loaded(s, port)),
+                np.maximum(excess, 0) / _TOO_LONG * 10 * goal.limit,
+            ]
         )
 
     def model(changes: Reals) -> Complexes:

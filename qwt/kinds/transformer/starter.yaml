@@ -1,4 +1,4 @@
-kind: transformer           # or taper, profile, outline, corrugated, divider
+kind: transformer           # or taper, match, adapter, profile, outline, corrugated, divider
 
 source: 50 ohm              # the line at port 1
 load: 25 ohm                # the line at port 2
