@@ -19,6 +19,7 @@ BENCHMARKS = {
     "outlines": outlines.references,
     "random-outlines": outlines.agreement,
     "tuning": tuning.tuning,
+    "matches": tuning.matches,
     "slow-wave": studies.slow_wave,
     "divider": studies.divider,
     "scaling": scaling.workflow,

@@ -1,4 +1,4 @@
-"""What tuning adds to a run, and fits to measurements."""
+"""What tuning and searching add to a run, and fits to measurements."""
 
 import json
 from pathlib import Path
@@ -48,3 +48,21 @@ def fits(folder: Path) -> None:
         found = summary(run_workflow(written(name, keys)).results, name)["parameters"]
         for key, (value, most) in expected.items():
             bar(f"{name}, miss of {key}", abs(found[key] - value), most, f"at {found[key]:.5g}")
+
+
+def matches() -> None:
+    for name, sections in (("complex", 2), ("series", 3), ("parallel", 3), ("two-bands", 2)):
+        keys = yaml.safe_load((_STUDY.with_name("loads") / f"{name}.yaml").read_text())
+        searched = run_workflow(written(name, keys | {"sections": sections}))
+        found = summary(searched.results, name)
+        sizes = ("inner_radius", "outer_radius", "length")
+        rows = [{size: f"{row[f'{size}_m']} m" for size in sizes} for row in found["segments"]]
+        kept = {key: found["design"].get(key) for key in ("load", "span", "accuracy")}
+        given = run_workflow(written(name, kept | {"kind": "profile", "segments": rows}))
+        levels = ", ".join(f"{each['worst_db']:.2f} dB" for each in found["requirements"])
+        bar(
+            f"{name}, a run over one of the part that it found",
+            searched.seconds / given.seconds,
+            5,
+            f"{searched.seconds:.1f} s, {given.seconds:.1f} s; {levels}, {found['verdict']}",
+        )
