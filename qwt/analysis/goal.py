@@ -28,6 +28,7 @@ class Goal:
         load: Load | None = None,
     ) -> None:
         self.requirements, self._load = requirements, load
+        self._ends: dict[float, Complexes] = {}  # the load in the line that was last asked for
         own = [_crowded(each.band, ripples) for each in requirements]
         if load:
             own = [np.union1d(each, _landmarks(load, (each[0], each[-1]))) for each in own]
@@ -42,7 +43,9 @@ class Goal:
         """S with the load, if there is one, on that line at port 2."""
         if not self._load:
             return s
-        return join(s, absorber(self._load.reflection(self.frequencies, port.impedance)))
+        if (line := port.impedance) not in self._ends:
+            self._ends = {line: absorber(self._load.reflection(self.frequencies, line))}
+        return join(s, self._ends[line])
 
     def residuals(self, s: Complexes) -> Complexes:
         """Smooth in S [..., frequency, to, from], and of size `limit` where a limit is just met."""

@@ -141,7 +141,11 @@ def _figures_table(result: Assessment, making: Making, scale: Scale) -> Table:
         }
 
     rows = [
-        row(pen.label, figures, small(figures.error) if figures.error else "model only")
+        row(
+            pen.label,
+            figures,
+            small(figures.error) if result.solutions[name].errors.any() else "model only",
+        )
         for name, pen in PENS.items()
         if (figures := result.figures.get(name))
     ]

@@ -27,12 +27,15 @@ def convergence_section(result: Assessment, accuracy: float) -> Section:
     text = (
         f"openEMS ran on {len(real.refinements)} meshes, and its results were extrapolated to cells"
         " of no size. The error of S11 is estimated at"
-        f" {small(result.loaded['openems'].error_estimate)},"
+        f" {small(real.error_estimate)},"
         f" {'within' if real.converged else 'above'} the accuracy of {small(accuracy)}. On the"
         f" finest mesh {checks}.{passive}"
     )
     if result.part.load:
-        text += " The estimate is of the loaded part, and holds the error of a measured load too."
+        text += (
+            f" With the load on, the error is {small(result.loaded['openems'].error_estimate)}."
+            " That holds any error of a measured load too, which the accuracy does not apply to."
+        )
     if real.cuts:
         stretches = ", ".join(f"{1e3 * start:.3f} to {1e3 * stop:.3f}" for start, stop in real.cuts)
         text += (

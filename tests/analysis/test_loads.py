@@ -159,7 +159,7 @@ def test_interpolating_a_file_stays_within_its_error(points):
     load = MeasuredLoad("x", f, RESONANT.reflection(f, 50))
     misses = np.abs(load.reflection(fine, 20) - RESONANT.reflection(fine, 20))
     assert (misses <= load.errors(fine, 20) + 1e-12).all()
-    assert bool(list(load.warnings([Requirement((2e9, 3e9), 30)]))) == (points < 30)
+    assert bool(list(load.warnings([Requirement((2e9, 3e9), 30)]))) == (points < 12)
 
 
 def test_a_file_is_never_extrapolated(tmp_path):

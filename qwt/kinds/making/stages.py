@@ -272,7 +272,7 @@ def _outcome(goal: Goal, stages: list[_Stage], more: str) -> Outcome:
             f"No allowed part passes: the best misses by {-goal.margin(worst):.1f} dB. Most to"
             f" blame is {blamed}, at {costs[blamed]:.1f} dB. Allow {_REMEDIES[blamed]}, or {more}.",
         )
-    elif warnings:
+    elif warnings and len(stages) > 1:
         what = "the ideal part" if first == IDEAL else "the transition alone"
         warnings = (f"{warnings[0]} No constraint of making is to blame: {what} misses too.",)
     return Outcome(body, goal.limit - worst, warnings, {"budget": budget})

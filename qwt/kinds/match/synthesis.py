@@ -13,7 +13,7 @@ from qwt.kinds.kind import Simulate
 from qwt.kinds.making.fittings import Fittings
 from qwt.kinds.making.keys import impedance_of
 from qwt.kinds.making.stages import Core, ideal_margin, make
-from qwt.kinds.match.keys import MOST_SECTIONS, LoadMatch
+from qwt.kinds.match.keys import LoadMatch
 from qwt.kinds.matching import line_of
 from qwt.kinds.span import default_span, within
 
@@ -45,7 +45,7 @@ def synthesise(design: LoadMatch, _: Simulate) -> tuple[LoadMatch, Part]:
     room = max(0.5 * (high - low), 0.1 * high)
     shown = max(low - room, low / 2), high + min(room, 0.25 * high)
     span = design.span or within(default_span(shown, made.body, (low, high)), load)
-    listed = range(1, min(count + _FURTHER, MOST_SECTIONS) + 1)
+    listed = range(1, max(min(count + _FURTHER, _MOST_TRIED), count) + 1)
     notes = {"by_sections": [{"sections": n, "ideal_margin_db": reach(n)} for n in listed]}
     notes |= made.notes if design._is_made else {}
     part = replace(made.part(span), notes=notes, load=load)
