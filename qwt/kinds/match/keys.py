@@ -54,7 +54,7 @@ class LoadMatch(Loaded, Turned):
         levels = [row.return_loss for row in given["requirements"] or () if row]
         levels += [implied.get("return_loss", given["return_loss"])]
         if "threshold" not in given and any(levels):
-            implied["threshold"] = -min(filter(None, levels))
+            implied["threshold"] = -round(min(filter(None, levels)), 1)
         return implied
 
     @classmethod
