@@ -66,6 +66,10 @@ class Meshing(ABC):
         """What refining does not test."""
         return np.zeros((2, 2))
 
+    def stagnation(self, level: int) -> float:
+        """What single precision loses where one time step barely changes the field."""
+        return 0.0
+
     def loss(self, engine: Engine, record: Recording) -> tuple[Complexes, Reals]:
         """As `loss.transfer`, on a mesh that was run without loss."""
         raise NotImplementedError
@@ -121,11 +125,13 @@ class Study:
             rounding = float(np.interp(largest(s[:, 0, 0]), (0, 1), _ROUNDING))
             # Power that is lost or gained is an error which no comparison of meshes can see.
             errors = mesh_errors + max(gain - rounding, imbalance / 2 - rounding, 0)
-            floors = self._runs[-1].truncation + modelled + rounding
+            stagnation = meshing.stagnation(self._levels[-1])
+            floors = self._runs[-1].truncation + modelled + rounding + stagnation
             error, floor = effort.counted(errors), effort.counted(floors)
             _log.info("extrapolated: error estimate %.1e", error + floor)
             # Finer cells do not lower the floor, and they raise the rounding.
             is_rounding = previous / 1.5 < error < AUDIBLE or error < 2 * rounding
+            is_rounding |= meshing.stagnation(next_level(self._levels[-1])) - stagnation > error / 2
             room = effort.accuracy * (1 - _LOSS_SHARE if meshing.causes else 1) - floor
             settled = error <= max(room, floor / 2) or is_rounding
             affordable = self._affords([next_level(self._levels[-1])], self._duration)

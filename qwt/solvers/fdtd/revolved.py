@@ -28,6 +28,8 @@ from qwt.solvers.fdtd.probes import read_signals
 _WEAK_TRANSMISSION = 0.03  # below this |S21|, its phase is too noisy to give S22
 _CONCESSIONS = (2, 4, 10)  # times the accuracy, for which to mesh what is too costly
 _BEYOND_CONCESSION = 1000  # times the budget
+# Against finite elements, with cells of 2 µm: the error for each step in a period, beyond that many.
+_STAGNATION, _HARMLESS_STEPS = 1e-8, 1e4
 _PULSE_CLEARANCE = 2.8  # half widths from the pulse's centre, where nothing is left of it
 _SHORT_PULSE = 0.2  # of the TM01 cut-off: the top frequency for which a tiny block is run
 
@@ -96,6 +98,10 @@ class Revolved(Meshing):
         cells = 3 * len(self._lines[0]) * len(self._lines[1]) * level**2
         steps = duration * level * C0 / self._thinnest
         return Cost.of_run(cells, steps * len(self._driven_ports))
+
+    def stagnation(self, level: int) -> float:
+        steps_per_period = level * C0 / (self._thinnest * self._resolved)
+        return _STAGNATION * max(steps_per_period - _HARMLESS_STEPS, 0)
 
     def imbalance(self, levels: list[int], gains: list[Reals]) -> float:
         return largest(gains[-1])
