@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from random_profiles import random_part
 from support import in_mm, simulate
 
 import qwt
-from qwt.solvers import modematch
+from qwt.solvers import fem, modematch
 
 RESONATOR = ((2.17, 5, 0), (4.9, 5, 8), (2.17, 5, 37), (4.9, 5, 8), (2.17, 5, 0))
 
@@ -47,3 +48,11 @@ def test_gain_is_measured_before_it_is_clipped_and_counts_in_the_estimate(monkey
     solution = simulate(profile, frequencies, accuracy=0.01)
     assert solution.checks["passivity_excess"] == pytest.approx(0.004, abs=1e-3)
     assert solution.error_estimate >= 0.004
+
+
+def test_a_piece_does_not_mesh_microns_that_the_whole_has_no_need_of():
+    _, profile, frequencies = random_part(17)
+    solution = simulate(profile, frequencies)
+    assert solution.cuts
+    assert solution.cost < 10
+    assert (np.abs(solution.s - fem.solve(profile, frequencies).s) <= solution.errors).all()

@@ -31,6 +31,7 @@ _MESHINGS: dict[type, Callable[..., Meshing]] = {
     Junction: JunctionMeshing,
 }
 _CHEAP = 0.1  # seconds; what a single step costs
+_LEAP = 15  # times the cost; smaller cells alone raise it by less
 _LONGEST_MODEL = 300  # wavelengths; a longer part's model is meshed for a lower frequency
 
 
@@ -51,7 +52,10 @@ def solve(block: Block, frequencies: Reals, effort: Effort) -> Solution:
             ).at(frequencies)
 
         if isinstance(block, Body) and (cutting := _cutting(block, frequencies, effort)):
-            shares = {piece: _first_share(cost) for piece, cost in costs.items()}
+            shares = {
+                piece: _first_share(piece, cost, frequencies, effort)
+                for piece, cost in costs.items()
+            }
             whole, solved = solve_row(cutting.row(frequencies), simulate, effort, shares)
             drawn = frequencies * min(1, _LONGEST_MODEL / (block.delay * frequencies[-1]))
             unlimited = _meshing(block, drawn, replace(effort, cost_limit=np.inf))
@@ -79,9 +83,17 @@ def block_costs(block: Block, frequencies: Reals, effort: Effort) -> dict[Block,
     return costs
 
 
-def _first_share(cost: Cost) -> float:
+def _first_share(piece: Block, cost: Cost, frequencies: Reals, effort: Effort) -> float:
     """Of the accuracy: a 16th for a cheap piece, and up to half, as the root of its cost."""
-    return min(2 ** round(log2(max(cost.seconds / _CHEAP, 1)) / 2) / 16, 0.5)
+    usual = max(cost.seconds, _CHEAP)
+    share = min(2 ** round(log2(usual / _CHEAP) / 2) / 16, 0.5)
+    # A finer accuracy may call for a step of microns to be meshed, which is seldom worth its cost.
+    while share < 0.5:
+        asked = replace(effort, accuracy=share * effort.accuracy, cost_limit=np.inf)
+        if _meshing(piece, frequencies, asked).least_cost.seconds <= _LEAP * usual:
+            break
+        share *= 2
+    return share
 
 
 def _meshing(block: Block, frequencies: Reals, effort: Effort) -> Meshing:

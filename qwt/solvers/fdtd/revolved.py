@@ -28,7 +28,7 @@ from qwt.solvers.fdtd.probes import read_signals
 _WEAK_TRANSMISSION = 0.03  # below this |S21|, its phase is too noisy to give S22
 _CONCESSIONS = (2, 4, 10)  # times the accuracy, for which to mesh what is too costly
 _BEYOND_CONCESSION = 1000  # times the budget
-# Against finite elements, with cells of 2 µm: the error for each step in a period, beyond that many.
+# The error for each step in a period beyond that many, found against finite elements on 2 µm cells.
 _STAGNATION, _HARMLESS_STEPS = 1e-8, 1e4
 _PULSE_CLEARANCE = 2.8  # half widths from the pulse's centre, where nothing is left of it
 _SHORT_PULSE = 0.2  # of the TM01 cut-off: the top frequency for which a tiny block is run
