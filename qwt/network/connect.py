@@ -24,8 +24,8 @@ def connect(row: Sequence[Solution]) -> tuple[Solution, Reals]:
     s, waves, echoes = incident_waves(row)
     sizes, errors = np.abs(waves), np.array([piece.errors for piece in row])
     shares = sizes.mT @ errors @ sizes
-    # What an error sends out comes back to its piece, and is scattered wrongly again.
-    feedback = (errors.max(axis=(2, 3)) * echoes).sum(axis=0)
+    # What an error sends out meets another piece or comes back, and is scattered wrongly again.
+    feedback = (errors.max(axis=(2, 3)) * (1 + echoes)).sum(axis=0)
     total = shares.sum(axis=0) / (1 - np.minimum(feedback, _MOST_FEEDBACK))[:, None, None]
     total[feedback > _MOST_FEEDBACK] = NO_BOUND
     ports = row[0].port_impedances[0], row[-1].port_impedances[1]
