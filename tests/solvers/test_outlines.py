@@ -93,7 +93,7 @@ def test_finite_elements_converge_as_the_corner_s_element_to_the_four_thirds():
 
 
 def test_finite_elements_refuse_a_slip_of_the_unit():
-    walls = {"inner": [[0, 0.0015], [50, 0.0015]], "outer": [[0, 0.0035], [50, 0.0035]]}
+    walls = {"inner": [[0, 0.0015], [50, 0.001]], "outer": [[0, 0.0035], [50, 0.0035]]}
     with pytest.raises(SimulationError, match="Check its unit"):
         part_of(kind="outline", unit="m", **walls, span="1 GHz to 2 GHz").solve("fem")
 
