@@ -4,6 +4,7 @@ from qwt.analysis.assessment import Assessment
 from qwt.analysis.bandwidth import Ripple, amplitude
 from qwt.analysis.figures import FAIL, PASS
 from qwt.report.numbers import Scale, level, ripple_db
+from qwt.report.plots import PENS
 from qwt.units import spell_frequency
 
 
@@ -69,7 +70,7 @@ def _bandwidth(result: Assessment, scale: Scale) -> str:
             if abs(change) >= 5e-4
             else "as"
         )
-        sentence += f", {amount} ideal lines predict"
+        sentence += f", {amount} {PENS[result.ideal].label.lower()} predict"
     breaks = len(reading.stretches) - 1
     if (
         breaks

@@ -40,6 +40,8 @@ def test_the_shipped_part_passes_as_drawn(tmp_path):
     assert causes == ["ideal", "supports", "metal", "corners", "rounding"]
     assert found["budget"][-1]["margin_db"] == pytest.approx(found["margin_db"], abs=0.05)
     assert 0.5 < found["yield"] < 1
+    page = (tmp_path / "as-made" / "report.html").read_text()
+    assert "more than ideal lines before tuning predict" in page
 
     stored = found["outline"]
     keys = {key: stored[key] for key in ("inner", "outer", "dielectrics", "conductivity")}
