@@ -44,6 +44,14 @@ def test_a_step_in_a_thin_gap_has_the_parallel_plate_capacitance():
     assert capacitance == pytest.approx(2 * radius * shape / (coax.ETA0 * coax.C0), rel=3e-3)
 
 
+def test_the_error_at_a_step_falls_as_the_square_of_the_modes():
+    """One cut-off for both guides meets the edge condition, so no slower term is left."""
+    step, frequencies, counts = in_mm((1.5, 3.5, 0), (2.6, 3.5, 0)), np.array([8e9]), (20, 40, 80)
+    exact = modematch.at_count(step, 640, frequencies)
+    errors = [np.abs(modematch.at_count(step, n, frequencies) - exact).max() for n in counts]
+    assert -np.polyfit(np.log(counts), np.log(errors), 1)[0] == pytest.approx(2, abs=0.15)
+
+
 def test_without_steps_it_is_line_theory_even_at_exact_quarter_and_half_waves():
     profile = in_mm(
         (1.5, 3.5, 0),
