@@ -45,6 +45,16 @@ def test_a_poor_start_finds_the_twelfth_wave_on_every_run():
     assert shipped("twelfth-wave").profile == part.profile
 
 
+def test_a_low_pass_filter_gets_a_verdict_for_each_limit(tmp_path):
+    done = qwt("run", STUDY / "low-pass.yaml", "--out", tmp_path)
+    assert done.returncode == 0, done.stdout
+    found = summary(tmp_path, "low-pass")
+    verdicts = {each["quantity"]: each["verdict"] for each in found["requirements"]}
+    assert verdicts == {"return_loss": "pass", "insertion_loss": "pass", "rejection": "pass"}
+    assert found["solvers"]["modematch"]["passband_worst_db"] < -20
+    assert found["solvers"]["openems"]["passband_worst_db"] < -20
+
+
 def test_moved_fields_give_the_gradient():
     def bead(neck=1.07, relief=0.25, permittivity=2.06, bore=3.5):
         rows = [(1.52, bore, 1), (neck, bore, relief), (neck, bore, 3, permittivity)]

@@ -11,6 +11,8 @@ segments:
   - {inner_diameter: 1 mm, outer_diameter: 7 mm, length: l1}
   - {inner_diameter: 6 mm, outer_diameter: 7 mm, length: c1}
   - 7mm
+span: [0 Hz, 8 GHz]
+threshold: -20 dB
 requirements:
   - {band: [0 Hz, 2 GHz], return_loss: 20 dB, insertion_loss: 0.1 dB}
   - {band: [4 GHz, 8 GHz], rejection: 30 dB}
