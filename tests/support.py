@@ -137,18 +137,28 @@ def db(s):
     return 20 * np.log10(np.abs(s))
 
 
-def qwt(*arguments, cwd=None, env=None, **options):
-    """Run the command; its output and errors come back together as `stdout`."""
+def qwt(*arguments, cwd=None, env=None, stderr=subprocess.STDOUT, **options):
+    """Run the command; by default its output and errors come back together as `stdout`."""
     return subprocess.run(
         [sys.executable, "-m", "qwt", *map(str, arguments)],
         cwd=cwd,
         env=os.environ | (env or {}),
         stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
+        stderr=stderr,
         text=True,
         check=False,
         **options,
     )
+
+
+def design_json(path, env=None):
+    """As a pipe gets it, without the progress that a slow machine shows on stderr."""
+    return json.loads(qwt("design", path, "--json", env=env, stderr=subprocess.PIPE).stdout)
+
+
+def first_message(done):
+    """The first line that is no sign of progress, which comes or not with the machine's speed."""
+    return next(line for line in done.stdout.splitlines() if not line.endswith(" s so far"))
 
 
 def jobs_run(output):

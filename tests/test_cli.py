@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from support import SMALL, qwt
+from support import SMALL, design_json, qwt
 
 import qwt as api
 
@@ -26,9 +26,7 @@ def test_design_needs_no_openems(tmp_path):
     text = qwt("design", tmp_path / "feed.yaml", env=without).stdout
     assert "7.4948" in text
     assert "Mode matching: −30 dB bandwidth" in text
-    segments = json.loads(qwt("design", tmp_path / "feed.yaml", "--json", env=without).stdout)[
-        "segments"
-    ]
+    segments = design_json(tmp_path / "feed.yaml", without)["segments"]
     assert [segment["impedance_ohm"] for segment in segments] == pytest.approx([50, 3750**0.5, 75])
 
 

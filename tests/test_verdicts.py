@@ -1,12 +1,12 @@
 """No wrong number in silence, through the API, the commands and the workflow alike."""
 
-import json
+import re
 import resource
 from itertools import product
 
 import numpy as np
 import pytest
-from support import BASE, FIVE_TO_FIFTY, ROOT, summary, write_designs
+from support import BASE, FIVE_TO_FIFTY, ROOT, design_json, first_message, summary, write_designs
 from support import qwt as command
 
 import qwt
@@ -121,10 +121,7 @@ def test_a_resonance_between_two_frequencies_gives_no_pass():
 def test_qwt_design_warns_of_te11_as_a_run_does(tmp_path):
     write_designs(tmp_path, wide=BASE + "span: [1 GHz, 25 GHz]\n")
     assert "TE11" in command("design", tmp_path / "wide.yaml").stdout
-    assert (
-        "TE11"
-        in json.loads(command("design", tmp_path / "wide.yaml", "--json").stdout)["warnings"][0]
-    )
+    assert "TE11" in design_json(tmp_path / "wide.yaml")["warnings"][0]
 
 
 TAPER = "kind: taper\nsource: 5\nload: 50\nouter_radius: 3.5 mm\npassband: [6 GHz, 14 GHz]\n"
@@ -138,7 +135,7 @@ def test_metres_for_millimetres_are_refused_in_little_memory(tmp_path):
     write_designs(tmp_path, slip=TAPER + "return_loss: 30 dB\nlength: 45 m\n")
     done = command("design", tmp_path / "slip.yaml", preexec_fn=within_2_gb)
     assert done.returncode == 1
-    assert done.stdout.startswith(f"{tmp_path}/slip.yaml: length is 45000 mm")
+    assert first_message(done).startswith(f"{tmp_path}/slip.yaml: length is 45000 mm")
 
 
 def test_slow_tuning_shows_progress_and_ends_at_its_limit(tmp_path):
@@ -149,7 +146,7 @@ def test_slow_tuning_shows_progress_and_ends_at_its_limit(tmp_path):
         "from qwt.spec import limits\nlimits.PREVIEW_SECONDS = 4\n"
     )
     done = command(
-        "design", tmp_path / "slow.yaml", env={"PYTHONPATH": f"{tmp_path}:{ROOT}"}, timeout=60
+        "design", tmp_path / "slow.yaml", env={"PYTHONPATH": f"{tmp_path}:{ROOT}"}, timeout=300
     )
-    assert "Designing slow, 3 s so far" in done.stdout
+    assert re.search(r"Designing slow, \d+ s so far", done.stdout)
     assert "takes longer than the limit of 4 s. Use qwt run" in done.stdout

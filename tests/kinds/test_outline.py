@@ -1,7 +1,5 @@
 """Outlines as people type and draw them, and the names of materials and lines."""
 
-import json
-
 import ezdxf
 import numpy as np
 import pytest
@@ -10,6 +8,7 @@ from support import (
     OUTLINES,
     SMALL,
     design_from,
+    design_json,
     load_design,
     part_of,
     qwt,
@@ -231,10 +230,7 @@ def test_a_run_reports_an_outline_and_gives_every_body_s_outline(tmp_path):
         "0.0003",
     ):
         assert phrase in page
-    assert (
-        json.loads(qwt("design", tmp_path / "bead.yaml", "--json").stdout)["outline"]
-        == found["outline"]
-    )
+    assert design_json(tmp_path / "bead.yaml")["outline"] == found["outline"]
 
     shape = rows["outline"]
     ports = {

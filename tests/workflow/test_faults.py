@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import psutil
 import pytest
-from support import SMALL, jobs_run, qwt, summary, write_designs
+from support import SMALL, first_message, jobs_run, qwt, summary, write_designs
 
 from qwt import atomic
 from qwt.workflow import resources
@@ -54,7 +54,7 @@ def test_a_part_past_the_cost_limit_is_refused_without_a_job(tmp_path):
         tmp_path / "out",
     )
     assert_failed_cleanly(done)
-    assert done.stdout.startswith(f"{tmp_path}/costly.yaml: openEMS would need")
+    assert first_message(done).startswith(f"{tmp_path}/costly.yaml: openEMS would need")
     assert "Building DAG" not in done.stdout
     assert "cost_limit" in (tmp_path / "out" / "index.html").read_text()
 
