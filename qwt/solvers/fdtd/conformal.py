@@ -12,8 +12,8 @@ import numpy as np
 
 from qwt.arrays import Reals
 from qwt.geometry.coax import C0
-from qwt.solvers.fdtd.grading import dual, positive_share, reciprocal, split
 from qwt.solvers.fdtd.rings import Triple
+from qwt.solvers.grading import dual, positive_share, reciprocal, split
 
 Field = Callable[[Reals, Reals, Reals], Reals]  # of radius, angle and height, which broadcast
 

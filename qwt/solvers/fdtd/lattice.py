@@ -15,8 +15,8 @@ from qwt.arrays import Complexes, Flags, Reals
 from qwt.geometry.coax import C0
 from qwt.geometry.profile import Profile, SmoothProfile
 from qwt.solvers.fdtd.corners import corner_factor
-from qwt.solvers.fdtd.grading import dual, positive_share, reciprocal, split
 from qwt.solvers.fdtd.mesh import Mesh
+from qwt.solvers.grading import dual, positive_share, reciprocal, split
 
 SLIVER = 1e-4  # share of an edge below which it counts as metal
 # The constant beside the logarithm in a low step's charge, for this lattice. It is fitted, so a

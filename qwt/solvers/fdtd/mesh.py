@@ -11,7 +11,7 @@ from qwt.geometry import coax
 from qwt.geometry.part import Body
 from qwt.geometry.profile import Profile, SmoothProfile
 from qwt.geometry.steps import Step, find_steps, triage
-from qwt.solvers.fdtd.grading import CellSize, fill, with_spaced
+from qwt.solvers.grading import CellSize, fill, with_spaced
 
 _PORT_CELLS = 2  # equal cells at each end, which hold the source and the probes
 _CORNER_SCALE = 0.16  # corner cell over √(gap/k), which gives every corner the same error

@@ -6,10 +6,10 @@ from qwt.arrays import Reals
 from qwt.geometry import coax
 from qwt.geometry.divider import Junction
 from qwt.solvers.fdtd.conformal import cut_mesh
-from qwt.solvers.fdtd.grading import CellSize, fill, split
 from qwt.solvers.fdtd.junction.piece import Piece, Seam, Tap, seam_tap
 from qwt.solvers.fdtd.rings import Triple
 from qwt.solvers.fdtd.wedge import ANGLES
+from qwt.solvers.grading import CellSize, fill, split
 
 
 def bend_piece(junction: Junction, seam: Seam, top_frequency: float, level: int) -> Piece:

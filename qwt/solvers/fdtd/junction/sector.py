@@ -9,10 +9,10 @@ from qwt.arrays import Reals
 from qwt.geometry import coax
 from qwt.geometry.divider import Junction
 from qwt.solvers.fdtd.conformal import cut_mesh
-from qwt.solvers.fdtd.grading import CellSize, fill, split
 from qwt.solvers.fdtd.junction.piece import Piece, Seam, Tap, seam_tap
 from qwt.solvers.fdtd.model import Box
 from qwt.solvers.fdtd.rings import Triple
+from qwt.solvers.grading import CellSize, fill, split
 
 # A wall that lies on a mesh plane is made this steep, so that it hides no other wall in that plane.
 _STEEP, _SKIN = 1e6, 1e-8

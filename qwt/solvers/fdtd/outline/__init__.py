@@ -3,11 +3,11 @@
 from qwt.arrays import Complexes, Reals
 from qwt.geometry.outline import Outline
 from qwt.solvers.fdtd.extrapolation import extrapolate_irregular
-from qwt.solvers.fdtd.grading import split
 from qwt.solvers.fdtd.lattice import Lattice
 from qwt.solvers.fdtd.outline.cells import fill_cells
 from qwt.solvers.fdtd.outline.lines import has_acute_edge, lay_lines
 from qwt.solvers.fdtd.revolved import Revolved
+from qwt.solvers.grading import split
 
 
 class OutlineMeshing(Revolved):

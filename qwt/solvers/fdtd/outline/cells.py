@@ -7,8 +7,8 @@ import shapely
 
 from qwt.arrays import Complexes, Reals
 from qwt.geometry.outline import Outline
-from qwt.solvers.fdtd.grading import dual, reciprocal, split
 from qwt.solvers.fdtd.lattice import SLIVER, Lattice, correct_corner, open_cells
+from qwt.solvers.grading import dual, reciprocal, split
 
 _STRIPS = 6  # in which a cell is measured; an even number
 _SLOWDOWN = 1.5  # of the squared top frequency, allowed before slivers are enlarged

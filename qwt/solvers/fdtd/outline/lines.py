@@ -10,8 +10,8 @@ from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
 from qwt.geometry.outline import Outline
 from qwt.geometry.path import Edge, polyline
-from qwt.solvers.fdtd.grading import CellSize, fill, with_spaced
 from qwt.solvers.fdtd.mesh import cell_scale, field_cell, wave_cell, with_ports
+from qwt.solvers.grading import CellSize, fill, with_spaced
 
 _SHARP = 0.15  # radians that a wall must turn into the metal to need a line and small cells
 _ACUTE, _ACUTE_CELL = 1.9, 0.5  # a sharper turn leaves a tip thinner than any cell

@@ -1,6 +1,7 @@
 """Mesh lines along one axis, with cells that grow away from given seeds, and their measures."""
 
 from bisect import bisect
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -43,7 +44,7 @@ def with_spaced(fixed: list[float], wishes: list[float], size: CellSize) -> list
     return points
 
 
-def fill(points: list[float], size: CellSize) -> Reals:
+def fill(points: list[float], size: Callable[[Reals], Reals]) -> Reals:
     """Lines on all of the sorted `points`, and between them as `size` asks."""
     # Samples crowd towards both ends, where the size changes fastest.
     half = np.geomspace(1e-6, 0.5, 80)
