@@ -9,6 +9,7 @@ of the six components, and its equal neighbours merge into few boxes.
 from collections import defaultdict
 from collections.abc import Iterator
 from math import ceil
+from typing import Any
 
 import numpy as np
 
@@ -117,12 +118,20 @@ def _rectangles(
 ) -> Iterator[tuple[Box, list[float]]]:
     """Boxes of equal values, except those on one place that openEMS never looks at."""
     radial, angular, axial = bounds
+    # openEMS goes through all boxes for every line of cells, so each grows as wide as it can.
+    rows: dict[tuple[Any, ...], list[list[int]]] = defaultdict(list)
     for first, last in _runs(values):
-        row = values[first]
-        for start, stop in _runs(row):
+        for start, stop in _runs(row := values[first]):
+            widths = rows[start, stop, *row[start].tolist()]
+            if widths and widths[-1][1] == first:
+                widths[-1][1] = last
+            else:
+                widths.append([first, last])
+    for (start, stop, *found), widths in rows.items():
+        for first, last in widths:
             if last - first > 1 or stop - start > 1 or (first % 2, start % 2) not in unsampled:
                 box = (
                     (radial[slab], angular[first], axial[start]),
                     (radial[slab + 1], angular[last], axial[stop]),
                 )
-                yield box, row[start].tolist()
+                yield box, found
