@@ -3,8 +3,8 @@
 The flat wall is z = 0, with the cone above it. The central coax and the outputs leave downwards.
 """
 
-from dataclasses import dataclass
-from math import atan, cos, log, pi, sin, sqrt, tan
+from dataclasses import dataclass, replace
+from math import atan, cos, inf, log, pi, sin, sqrt, tan
 
 import numpy as np
 
@@ -53,10 +53,11 @@ class Junction:
     back_short: float
     post_radius: float
     outlet: Outlet
+    conductivity: float = inf  # S/m
 
     @property
     def central(self) -> Segment:
-        return Segment(self.inner_radius, self.outer_radius)
+        return Segment(self.inner_radius, self.outer_radius, conductivity=self.conductivity)
 
     @property
     def ports(self) -> tuple[Segment, Segment]:
@@ -112,3 +113,32 @@ class Junction:
         # Along an arc from wall to cone, which is shorter than the height by this factor.
         arc = log(self.outer_radius / self.inner_radius) / tan(self.cone_angle)
         return coax.ETA0 / (2 * pi) * arc * self.cone_height(radius) / radius
+
+
+@dataclass(frozen=True)
+class Harmonic:
+    """A junction whose output n is driven with exp(2πj·number·n/ways), so that all reflect alike.
+
+    It is a one-port. `central` is the line below the bend, going down to port 1's.
+    """
+
+    junction: Junction
+    number: int
+    central: tuple[Segment, ...]
+
+    @classmethod
+    def alternating(cls, junction: Junction) -> "Harmonic":
+        """Of the junction by itself, with perfect walls."""
+        perfect = replace(junction, conductivity=inf)
+        return cls(perfect, junction.ways // 2, (perfect.central,))
+
+    @property
+    def ports(self) -> tuple[Segment, Segment]:
+        return self.junction.outlet.line, self.junction.outlet.line
+
+    @property
+    def delay(self) -> float:
+        return self.junction.delay
+
+    def fringe(self, port: int) -> float:
+        return 0.0

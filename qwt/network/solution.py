@@ -28,12 +28,12 @@ class Refinement:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A reciprocal two-port, each port referred to its own line."""
+    """Reciprocal, with each port referred to its own line. Only two-ports can be joined."""
 
     frequencies: Reals
     s: Complexes  # [frequency, to, from]
     errors: Reals  # a bound for each entry of `s`
-    port_impedances: tuple[float, float]
+    port_impedances: tuple[float, ...]
     converged: bool = True
     refinements: tuple[Refinement, ...] = ()
     checks: dict[str, float] = field(default_factory=dict)  # residuals, each ideally 0
@@ -51,7 +51,7 @@ class Solution:
         errors: float | Reals = 0.0,
     ) -> "Solution":
         bounds = np.minimum(np.broadcast_to(errors, s.shape), NO_BOUND)
-        return cls(frequencies, s, bounds, (ports[0].impedance, ports[1].impedance))
+        return cls(frequencies, s, bounds, tuple(each.impedance for each in ports[: s.shape[1]]))
 
     @property
     def s11_errors(self) -> Reals:

@@ -116,8 +116,8 @@ def _read_solutions(file: Any) -> dict[str, Solution]:
             run: {probe: values[()] for probe, values in probes.items()}
             for run, probes in file.get("probes", {}).items()
         },
-        {plane: _read_field(group) for plane, group in file["fields"].items()},
-        {name: data[()].tobytes().decode() for name, data in file["models"].items()},
+        {plane: _read_field(group) for plane, group in file.get("fields", {}).items()},
+        {name: data[()].tobytes().decode() for name, data in file.get("models", {}).items()},
         file["log"][()].tobytes().decode() if "log" in file else "",
         file.attrs["openems_version"],
     )

@@ -1,4 +1,4 @@
-"""Finite elements on a body of revolution, by NGSolve. It shares no discretisation with openEMS."""
+"""Finite elements, by NGSolve. They share no discretisation with openEMS."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
+from qwt.geometry.divider import Harmonic, Junction
 from qwt.geometry.outline import Outline
 from qwt.geometry.part import Body
 from qwt.geometry.profile import Profile
@@ -15,6 +16,7 @@ from qwt.network.cascade import dissipated, join, lines_in_row
 from qwt.network.solution import Refinement, Solution, largest
 from qwt.solvers.cutting import cut, simulated
 from qwt.solvers.effort import Effort, require_tem_ports
+from qwt.solvers.fem import junction
 from qwt.solvers.fem.mesh import mesh_outline
 from qwt.solvers.fem.morph import Morph
 from qwt.solvers.fem.system import System, assemble
@@ -129,5 +131,5 @@ def _check(body: Body, frequencies: Reals, effort: Effort) -> Solution:
     return replace(whole, warnings=())
 
 
-METHODS = {Outline: _check, Profile: _check}
-PREDICTORS = {Outline: predict}
+METHODS = {Outline: _check, Profile: _check, Junction: junction.solve, Harmonic: junction.solve}
+PREDICTORS = {Outline: predict, Junction: junction.predict, Harmonic: junction.predict}
