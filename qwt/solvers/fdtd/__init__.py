@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 
 from qwt.arrays import Band, Reals
-from qwt.geometry.divider import Junction
+from qwt.geometry.divider import Harmonic, Junction
 from qwt.geometry.outline import Outline
 from qwt.geometry.part import Block, Body, frequency_grid
 from qwt.geometry.profile import Profile
@@ -20,7 +20,7 @@ from qwt.solvers.effort import Effort, require_tem_ports
 from qwt.solvers.fdtd.convergence import Meshing, Study
 from qwt.solvers.fdtd.cost import Cost, too_costly
 from qwt.solvers.fdtd.engine import Engine
-from qwt.solvers.fdtd.junction import JunctionMeshing
+from qwt.solvers.fdtd.junction import AlternatingMeshing, JunctionMeshing
 from qwt.solvers.fdtd.outline import OutlineMeshing
 from qwt.solvers.fdtd.revolved import ProfileMeshing, Revolved
 from qwt.solvers.row import solve_row
@@ -29,6 +29,7 @@ _MESHINGS: dict[type, Callable[..., Meshing]] = {
     Profile: ProfileMeshing,
     Outline: OutlineMeshing,
     Junction: JunctionMeshing,
+    Harmonic: AlternatingMeshing,
 }
 _CHEAP = 0.1  # seconds; what a single step costs
 _LEAP = 15  # times the cost; smaller cells alone raise it by less

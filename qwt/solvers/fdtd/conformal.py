@@ -3,10 +3,11 @@
 This is the scheme of lattice.py in three dimensions, for walls that are no function of z.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import product
 from math import prod
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,8 @@ _ON_THE_WALL = 1e-12  # metres
 _SLIVER = 1e-3  # share of an edge below which it counts as metal
 _PIECES = 12  # into which a cut edge or face is divided, each way
 _SLOWDOWN = 1.5  # of the squared top frequency, allowed before slivers are enlarged
+_STEEP, _SKIN = 1e6, 1e-8
+_HALVINGS = 45  # of an edge, to find the wall within `_ON_THE_WALL`
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +37,18 @@ class CutMesh:
     timestep: float
 
 
-def cut_mesh(lines: Triple, clearance: Field, filling: Field | None = None) -> CutMesh:
+def behind(wall: float | Reals, place: float | Reals) -> Reals:
+    """The clearance below a wall on a mesh plane: steep, to hide no other wall in that plane."""
+    return _STEEP * (np.subtract(wall, place) - _SKIN)
+
+
+def cut_mesh(
+    lines: Triple, clearance: Field, filling: Field | None = None, depth: Field | None = None
+) -> CutMesh:
     """`clearance` is positive in the field and negative in metal, and crosses 0 smoothly.
 
-    The outermost angular cells lie behind magnetic walls.
+    The outermost angular cells lie behind magnetic walls. The magnetic field alone reaches `depth`
+    into the metal.
     """
     is_open = np.broadcast_to(
         clearance(*np.ix_(*(split(axis, 2) for axis in lines))) > _ON_THE_WALL,
@@ -62,6 +73,9 @@ def cut_mesh(lines: Triple, clearance: Field, filling: Field | None = None) -> C
         np.where(bound > 0, np.maximum(face, bound / top), np.where(face > _SLIVER, face, 1.0))
         for bound, face in zip(stiffness, faces, strict=True)
     ]
+    for axis in range(3) if depth else ():
+        for normal, gained in _deepened(lines, clearance, depth, is_open[::2, ::2, ::2], axis):
+            mu[normal] += gained
     return CutMesh(
         lines,
         (eps[0], eps[1], eps[2]),
@@ -97,6 +111,32 @@ def _open_share(
         axis=(0, 1)
     )
     return result
+
+
+def _deepened(
+    lines: Triple, clearance: Field, depth: Any, is_open: np.ndarray, axis: int
+) -> Iterator[tuple[int, Reals]]:
+    """By normal, the permeability that faces gain where walls cross their edges along `axis`."""
+    crossed = np.diff(is_open, axis=axis)
+    cut = np.nonzero(crossed)
+    start = np.array([each[index] for each, index in zip(lines, cut, strict=True)])
+    step = np.eye(3)[:, axis, None] * np.diff(lines[axis])[cut[axis]]
+    length, place = step[axis] * (start[0] if axis == 1 else 1), start + step / 2
+    for halving in range(2, _HALVINGS):
+        is_short = (clearance(*place) > _ON_THE_WALL) == is_open[cut]
+        place += np.where(is_short, step, -step) / 2**halving
+    nudges = (
+        _ON_THE_WALL * np.eye(3)[..., None] / np.array([1 + 0 * length, place[0], 1 + 0 * length])
+    )
+    slopes = np.array([clearance(*place + each) - clearance(*place - each) for each in nudges])
+    slopes /= np.linalg.norm(slopes, axis=0) + 1e-30
+    for normal in _others(axis):
+        gained = np.zeros(crossed.shape)
+        # A face's two sorts of edge share the wall as its normal lies along them.
+        share = np.abs(slopes[axis]) / np.maximum(1 - slopes[normal] ** 2, 0.01)
+        gained[cut] = depth(*place) * share / (2 * length)
+        beside = 3 - axis - normal
+        yield normal, np.delete(gained, 0, beside) + np.delete(gained, -1, beside)
 
 
 def _edge_filling(lines: Triple, filling: Field, axis: int) -> Reals:

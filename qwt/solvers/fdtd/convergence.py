@@ -64,7 +64,7 @@ class Meshing(ABC):
 
     def modelling_error(self, engine: Engine, pilot: Recording, duration: float) -> Reals:
         """What refining does not test."""
-        return np.zeros((2, 2))
+        return np.zeros((1, 1))
 
     def stagnation(self, level: int) -> float:
         """What single precision loses where one time step barely changes the field."""

@@ -8,6 +8,7 @@ So each is run with two real amounts, and log(S₀⁻¹·S) is continued from th
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import ceil, inf
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.ndimage import distance_transform_edt
@@ -24,12 +25,14 @@ _THICKEST = 0.02  # of the gap, as the extra depth of a wall
 _SAMPLES, _MOST_SAMPLES = 8, 200_000  # of a wall: in the finest cell, and along one edge
 _CUBIC_MARGIN = 3  # on the third term of the series, as the first two foretell it
 
+_Mesh = TypeVar("_Mesh")
+
 
 @dataclass(frozen=True, eq=False)
 class Cause:
-    """One cause of loss: how a real amount changes a lattice, and the amounts that stand for it."""
+    """One cause of loss: how a real amount changes a mesh, and the amounts that stand for it."""
 
-    apply: Callable[[Lattice, float], Lattice]
+    apply: Callable[[Any, float], Any]
     real: float
     true: Complexes  # per frequency
 
@@ -64,15 +67,15 @@ def causes(outline: Outline, frequencies: Reals) -> list[Cause]:
 
 def transfer(
     causes: Sequence[Cause],
-    lattice: Lattice,
-    scattering: Callable[[Lattice], Complexes],
+    mesh: _Mesh,
+    scattering: Callable[[_Mesh], Complexes],
     lossless: Complexes,
 ) -> tuple[Complexes, Reals]:
-    """log(S₀⁻¹·S) with all the loss, on one lattice, and the error of continuing it."""
+    """log(S₀⁻¹·S) with all the loss, on one mesh, and the error of continuing it."""
     total, curvatures, errors = 0 * lossless, [], np.zeros(1)
     for cause in causes:
         once, twice = (
-            _logarithm(np.linalg.solve(lossless, scattering(cause.apply(lattice, n * cause.real))))
+            _logarithm(np.linalg.solve(lossless, scattering(cause.apply(mesh, n * cause.real))))
             for n in (1, 2)
         )
         steps = (cause.true / cause.real)[:, None, None]

@@ -1,17 +1,19 @@
 """A divider's junction in openEMS: a fine wedge for the bend, joined to a sector for the posts."""
 
 from dataclasses import replace
-from math import pi
+from functools import partial
+from math import inf
 
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
-from qwt.errors import DesignError
+from qwt.errors import SimulationError
 from qwt.geometry import coax
-from qwt.geometry.divider import Junction
+from qwt.geometry.divider import Harmonic, Junction
 from qwt.network.cascade import join
 from qwt.network.solution import largest
-from qwt.solvers.effort import Effort
+from qwt.solvers.effort import Effort, require_single_modes
+from qwt.solvers.fdtd import loss
 from qwt.solvers.fdtd.convergence import Meshing
 from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.fdtd.decay import Recording
@@ -19,12 +21,12 @@ from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.extrapolation import extrapolate_singular, limit
 from qwt.solvers.fdtd.junction.bend import bend_piece
 from qwt.solvers.fdtd.junction.fields import junction_fields
-from qwt.solvers.fdtd.junction.piece import find_seam
+from qwt.solvers.fdtd.junction.piece import Record, find_seam
 from qwt.solvers.fdtd.junction.sector import plan_sector, sector_piece
 from qwt.solvers.fdtd.model import Pulse
-from qwt.units import spell_frequency
 
 _SET_UP = 2.2  # giving every cut edge its material takes about as long as the run
+_LEAST_DEPTH = 0.01  # of the central gap, for the walls' effect to stand well above rounding
 
 
 class JunctionMeshing(Meshing):
@@ -32,21 +34,22 @@ class JunctionMeshing(Meshing):
 
     first_levels, broken_balance = (1, 2), 0.1
     advice = "The junction's cells follow from the ring round each post and the pin, so widen those"
-    block: Junction
+    _alternating = False
 
     def __init__(self, junction: Junction, frequencies: Reals, effort: Effort) -> None:
         bottom, top = float(frequencies[0]), float(frequencies[-1])
-        _require_single_modes(junction, top)
+        require_single_modes(junction, top)
         # Nothing follows it, so only its reflection counts.
-        self.block, self.frequencies, self.effort = (
-            junction,
-            frequencies,
-            replace(effort, is_piece=False),
-        )
+        self.effort = replace(effort, is_piece=False)
+        self.block, self._junction, self.frequencies = junction, junction, frequencies
         self._seam = find_seam(junction, top)
         self._plan = plan_sector(junction, self._seam, top)
         self._pulse = Pulse((bottom + top) / 2, max(0.85 * (top - bottom), 0.5 * top))
         self.duration = self._pulse.duration + 6 * junction.delay
+        if junction.conductivity < inf:
+            true = coax.wall_depth(frequencies, junction.conductivity)
+            real = max(_LEAST_DEPTH * junction.central.gap, abs(true[-1]) / 2)
+            self.causes = [loss.Cause(lambda _, depth: depth, real, true)]
 
     def price(self, level: int, duration: float) -> Cost:
         plan = self._plan
@@ -55,13 +58,15 @@ class JunctionMeshing(Meshing):
         thinnest = min(float(np.diff(lines).min()) for lines in sides)
         return Cost.of_run(cells, _SET_UP * duration * level * coax.C0 / (0.6 * thinnest))
 
-    def run(self, engine: Engine, level: int, duration: float, shown: float | None) -> Recording:
-        junction, frequencies = self.block, self.frequencies
+    def run(
+        self, engine: Engine, level: int, duration: float, shown: float | None, depth: float = 0.0
+    ) -> Recording:
+        junction, top = self._junction, float(self.frequencies[-1])
         bend, sector = (
             piece.run(engine, self._pulse, duration, shown)
             for piece in (
-                bend_piece(junction, self._seam, float(frequencies[-1]), level),
-                sector_piece(junction, self._seam, self._plan, level),
+                bend_piece(junction, self._seam, top, level, self._alternating, depth),
+                sector_piece(junction, self._seam, self._plan, level, self._alternating, depth),
             )
         )
         return Recording(
@@ -69,10 +74,19 @@ class JunctionMeshing(Meshing):
             " × ".join(str(len(axis) - 1) for axis in sector.piece.mesh.lines),
             duration,
             {"bend": bend.signals, "sector": sector.signals},
-            lambda until: join(*(each.scattering(frequencies, until) for each in (bend, sector))),
+            partial(self._joined, bend, sector),
             {"model": sector.folder / "model.xml", "bend": bend.folder / "model.xml"},
             junction_fields(bend, sector, shown) if shown else {},
         )
+
+    def _joined(self, bend: Record, sector: Record, until: float) -> Complexes:
+        return join(*(each.scattering(self.frequencies, until) for each in (bend, sector)))
+
+    def loss(self, engine: Engine, record: Recording) -> tuple[Complexes, Reals]:
+        def scattering(depth: float) -> Complexes:
+            return self.run(engine, record.level, record.duration, None, depth).s
+
+        return loss.transfer(self.causes, 0.0, scattering, record.s)
 
     def extrapolate(self, levels: list[int], results: list[Complexes]) -> tuple[Complexes, Reals]:
         return extrapolate_singular(levels, results)
@@ -85,20 +99,30 @@ class JunctionMeshing(Meshing):
         return largest(limit(levels, list(np.array(gains, dtype=complex)), (1.0,)))
 
 
-def _require_single_modes(junction: Junction, top: float) -> None:
-    cutoffs = {
-        "each output line carries TE11": junction.outlet.line.te11_cutoff,
-        "the conical line carries a second mode": (
-            coax.C0 / (2 * float(junction.cone_height(junction.pin_circle_radius)))
-        ),
-        "the bend carries the outputs' own harmonic": (
-            junction.ways * coax.C0 / (2 * pi * junction.bend_end)
-        ),
-    }
-    for what, cutoff in cutoffs.items():
-        if top > 0.85 * cutoff:
-            raise DesignError(
-                f"span reaches {spell_frequency(top)}, but {what} from {spell_frequency(cutoff)},"
-                " and the divider is then no two-port. End span below"
-                f" {spell_frequency(0.85 * cutoff)}."
-            )
+class AlternatingMeshing(JunctionMeshing):
+    """What the outputs reflect when neighbours are driven in antiphase."""
+
+    _alternating = True
+
+    def __init__(self, harmonic: Harmonic, frequencies: Reals, effort: Effort) -> None:
+        if harmonic != Harmonic.alternating(harmonic.junction):
+            raise SimulationError("openEMS solves only the in-phase and the alternating drive.")
+        super().__init__(harmonic.junction, frequencies, replace(effort, shown_frequency=None))
+        self.block = harmonic
+
+    def _joined(self, bend: Record, sector: Record, until: float) -> Complexes:
+        """The sector's run and its time reverse, mixed so that the bend's echo suits the seam.
+
+        That holds where the harmonic fades towards the seam too, and no power crosses it.
+        """
+        inner, outer = (each.waves(self.frequencies, until) for each in (bend, sector))
+        echo = inner.outgoing[1] / inner.incident[1]
+        (a1, a2), (b1, b2) = outer.incident, outer.outgoing
+        mix = (echo * a1.conj() - b1.conj()) / (a1 - echo * b1)
+        return ((mix * b2 + a2.conj()) / (mix * a2 + b2.conj()))[:, None, None]
+
+    def extrapolate(self, levels: list[int], results: list[Complexes]) -> tuple[Complexes, Reals]:
+        """All of it is reflected, so only the phase has an error."""
+        turns = [np.log(each / results[-1]) for each in results]
+        turn, errors = extrapolate_singular(levels, turns)
+        return results[-1] * np.exp(turn), errors

@@ -1,4 +1,7 @@
-"""The junction's outer piece: half of one output's sector, between magnetic walls."""
+"""The junction's outer piece: half of one output's sector, between magnetic walls.
+
+For the alternating drive, the wall between two outputs is electric.
+"""
 
 from dataclasses import dataclass
 from math import asin, pi, sqrt
@@ -8,14 +11,11 @@ import numpy as np
 from qwt.arrays import Reals
 from qwt.geometry import coax
 from qwt.geometry.divider import Junction
-from qwt.solvers.fdtd.conformal import cut_mesh
+from qwt.solvers.fdtd.conformal import behind, cut_mesh
 from qwt.solvers.fdtd.junction.piece import Piece, Seam, Tap, seam_tap
 from qwt.solvers.fdtd.model import Box
 from qwt.solvers.fdtd.rings import Triple
-from qwt.solvers.grading import CellSize, fill, split
-
-# A wall that lies on a mesh plane is made this steep, so that it hides no other wall in that plane.
-_STEEP, _SKIN = 1e6, 1e-8
+from qwt.solvers.grading import CellSize, dual, fill, split
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +28,16 @@ class SectorMesh:
     levelled: float  # the radius inside which the cone is flat, for the absorbing end
     taps: tuple[float, float]  # heights of the output's outer and inner voltage
 
-    def lines(self, level: int) -> Triple:
+    def lines(self, level: int, alternating: bool) -> Triple:
         bounds = split(self.angular, level)
         middles = (bounds[:-1] + bounds[1:]) / 2
-        angles = np.concatenate([[-middles[0]], middles, [2 * bounds[-1] - middles[-1]]])
+        beyond = 2 * bounds[-1] - middles[-1]
+        if alternating:  # an electric wall lies on a line
+            count = len(middles)
+            places = (np.arange(count + 1) + 0.5) * count / (count + 0.5)
+            middles = np.interp(places, np.arange(count + 1), bounds)
+            beyond = 2 * middles[-1] - middles[-2]
+        angles = np.concatenate([[-middles[0]], middles, [beyond]])
         return split(self.radial, level), angles, split(self.axial, level)
 
 
@@ -74,20 +80,24 @@ def plan_sector(junction: Junction, seam: Seam, top_frequency: float) -> SectorM
     return SectorMesh(radial, angular, axial, levelled, (float(below[1]), near))
 
 
-def sector_piece(junction: Junction, seam: Seam, plan: SectorMesh, level: int) -> Piece:
-    """Port 1 is the seam; port 2 is all outputs in phase, where their grooves end."""
+def sector_piece(
+    junction: Junction, seam: Seam, plan: SectorMesh, level: int, alternating: bool, depth: float
+) -> Piece:
+    """Port 1 is the seam; port 2 is all outputs, where their grooves end. `depth` is the walls'."""
     outlet, centre = junction.outlet, junction.pin_circle_radius
-    lines = plan.lines(level)
+    lines = plan.lines(level, alternating)
 
     def off_axis(r: Reals, angle: Reals) -> Reals:
         return np.hypot(r * np.cos(angle) - centre, r * np.sin(angle))
 
     def clearance(r: Reals, angle: Reals, z: Reals) -> Reals:
         distance = off_axis(r, angle)
-        from_wall = np.maximum(_STEEP * (z - _SKIN), outlet.outer_radius - distance)
-        from_post = np.maximum(_STEEP * (-z - _SKIN), distance - junction.post_radius)
+        from_wall = np.maximum(behind(z, 0.0), outlet.outer_radius - distance)
+        from_post = np.maximum(behind(0.0, z), distance - junction.post_radius)
         from_cone = junction.cone_height(np.maximum(r, plan.levelled)) - z
         enclosure = np.minimum(from_cone, junction.rim_radius - r)
+        if alternating:
+            enclosure = np.minimum(enclosure, behind(pi / junction.ways, angle))
         return np.minimum(
             np.minimum(from_wall, from_post), np.minimum(distance - outlet.pin_radius, enclosure)
         )
@@ -102,10 +112,14 @@ def sector_piece(junction: Junction, seam: Seam, plan: SectorMesh, level: int) -
     probes: dict[str, Box] = {}
     seam_probes, outlet_probes = [], []
     # The mean of two opposite probes is blind to the first harmonic, and to TE11.
+    across = {"a": (angular[1], 0.5), "b": (angular[-2], 0.5)}
+    if alternating:  # its source stirs up every odd multiple of its harmonic
+        weights = dual(angular) * np.cos(angular * junction.ways / 2) * junction.ways
+        across = {str(n): (angular[n], weights[n]) for n in range(1, len(angular) - 2)}
     for name, r in (("seam_inner", seam.inner), ("seam_outer", seam.outer)):
-        for side, angle in (("a", angular[1]), ("b", angular[-2])):
+        for side, (angle, _) in across.items():
             probes[f"{name}_{side}"] = (r, angle, 0.0), (r, angle, top)
-        seam_probes.append({f"{name}_a": -0.5, f"{name}_b": -0.5})
+        seam_probes.append({f"{name}_{side}": -weight for side, (_, weight) in across.items()})
     for name, z in zip(("outlet_outer", "outlet_inner"), plan.taps, strict=True):
         probes[f"{name}_a"] = (radial[0], angular[1], z), (axis, angular[1], z)
         probes[f"{name}_b"] = (axis, angular[1], z), (radial[-1], angular[1], z)
@@ -136,7 +150,7 @@ def sector_piece(junction: Junction, seam: Seam, plan: SectorMesh, level: int) -
     }
     boundaries = ("MUR", "PEC", "PMC", "PMC", "MUR", "PEC")
     return Piece(
-        cut_mesh(lines, clearance, filling),
+        cut_mesh(lines, clearance, filling, lambda r, _, z: depth * (z > -outlet.depth)),
         boundaries,
         source,
         probes,
