@@ -13,7 +13,7 @@ from qwt.report.numbers import Scale, signed, small, with_error
 from qwt.solvers import JUDGE, SOLVERS
 from qwt.solvers.quick import fastest
 from qwt.spec.formula import DIMENSIONS
-from qwt.tuning.parameters import Setting
+from qwt.tuning.dimensions import Setting
 from qwt.tuning.uncertainty import DEVIATIONS
 
 _MOST_POINTS = 4000

@@ -1,0 +1,103 @@
+"""Named dimensions within their ranges, and what tuning made of each."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from qwt.analysis.goal import Goal
+from qwt.errors import DesignError
+from qwt.tuning.problem import Surrogate
+
+_NEAR_ZERO = 1e-3  # of a range from 0, at which a length would leave no part
+_ON_LIMIT = 2e-3  # of a range
+_DIGITS = 7
+
+_Built = TypeVar("_Built")
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One parameter that qwt set, in SI units. It stands so in summary.json."""
+
+    name: str
+    before: float
+    value: float
+    low: float
+    high: float
+    sensitivity: float  # the largest change of a residual for 1% of its value
+    margin_db: float | None = None  # what is left after such a change, the worse way
+    uncertainty: float | None = None  # of a fit
+
+    @property
+    def is_on_limit(self) -> bool:
+        return min(self.value - self.low, self.high - self.value) <= _ON_LIMIT * (
+            self.high - self.low
+        )
+
+
+class Dimensions(Generic[_Built]):
+    """What values within their ranges build. A change is a share of its range."""
+
+    def __init__(
+        self,
+        start: Mapping[str, float],
+        ranges: Mapping[str, tuple[float, float]],
+        build: Callable[[dict[str, float]], _Built],
+    ) -> None:
+        self._names, self._build = list(ranges), build
+        self._start = np.array([start[name] for name in ranges])
+        self._ends = low, high = np.reshape(list(ranges.values()), (-1, 2)).T
+        self.widths = high - low
+        self.low = (np.where(low == 0, _NEAR_ZERO * self.widths, low) - self._start) / self.widths
+        self.high = (high - self._start) / self.widths
+        self.built = lru_cache(64)(self._built)
+        self.first = build({})
+        for name, value, width in zip(ranges, self._start, self.widths, strict=True):
+            self._require_freedom(name, float(value), float(_NEAR_ZERO * width))
+
+    def _require_freedom(self, name: str, value: float, step: float) -> None:
+        for moved in (value - step, value + step):
+            try:
+                self._build({name: moved})
+            except DesignError as error:
+                fault = str(error).removeprefix("design: ")
+            else:
+                return
+        raise DesignError(f"{name} cannot change either way from its value, as then {fault}")
+
+    def _built(self, changes: tuple[float, ...]) -> _Built | None:
+        values = self._start + np.array(changes) * self.widths
+        try:
+            return self._build(dict(zip(self._names, values.tolist(), strict=True)))
+        except DesignError:  # such as walls that cross
+            return None
+
+    def settings(self, best: Surrogate, goal: Goal | None = None) -> list[Setting]:
+        """Theirs are the first of the changes. With a goal, each has its margin."""
+        count = len(self._names)
+        values = self._start + best.changes[:count] * self.widths
+        shares = 0.01 * np.where(values, np.abs(values) / self.widths, 1)
+        steps = shares[:, None] * np.eye(count, len(best.changes))
+        moved = np.array([best(best.changes + sign * steps) for sign in (1, -1)])
+        moved = np.where(np.isnan(moved), best.actual, moved)
+        rounded = [float(f"{value:.{_DIGITS}g}") for value in values]
+        changes = np.abs(moved - best.actual).max(axis=(0, 2))
+        rows = np.transpose([self._start, rounded, *self._ends, changes]).tolist()
+        return [
+            replace(Setting(name, *row), margin_db=goal.margin(worst) if goal else None)
+            for name, row, worst in zip(
+                self._names, rows, np.abs(moved).max(axis=(0, 2)), strict=True
+            )
+        ]
+
+
+def on_limits(settings: list[Setting]) -> list[str]:
+    return [
+        f"{each.name} ended on the {'lower' if 2 * each.value < each.low + each.high else 'upper'}"
+        " limit of its range. A wider range may do better."
+        for each in settings
+        if each.is_on_limit
+    ]
