@@ -104,7 +104,9 @@ def _open_share(
     across = (np.arange(_PIECES)[None, :, None] + 0.5) / _PIECES
     points = [axis[index] for axis, index in zip(lines, cut, strict=True)]
     for axis, shares in zip(reversed(spans), (along, across), strict=False):
-        points[axis] = points[axis] + shares * np.diff(lines[axis])[cut[axis]]
+        # Clear of the ends, where the steep clearance of a wall on a mesh plane would mislead.
+        length = np.diff(lines[axis])[cut[axis]] - 4 * _SKIN
+        points[axis] = points[axis] + 2 * _SKIN + shares * length
     values = np.broadcast_arrays(clearance(*points), *points)[0]
     result: Reals = whole.astype(float)
     result[cut] = positive_share(np.stack([values[:-1], values[1:]]), _ON_THE_WALL).mean(
