@@ -7,6 +7,8 @@ from qwt.network.solution import NO_BOUND, largest
 
 _ORDERS = (2.0, 3.0)
 _EDGE_ORDER = 4 / 3
+# An edge over PTFE leaves an error of order 1.21, one in air 4/3, and cut cells some of order 1.
+_CUT_EDGE_ORDER = 1.2
 _UNRELATED = 0.4  # results this far apart follow no power of the cell size
 _SAFETY = 2.0
 # A term of lower order than those fitted can hide from the comparison of two fits, so this share
@@ -32,13 +34,16 @@ def extrapolate(levels: list[int], results: list[Complexes]) -> tuple[Complexes,
 
 
 def extrapolate_singular(levels: list[int], results: list[Complexes]) -> tuple[Complexes, Reals]:
-    """The same from two or more meshes whose metal edges are not corrected, and lead the error."""
-    plain = limit(levels, results, (_EDGE_ORDER,))
+    """The same from two or more meshes whose metal edges are not corrected, and lead the error.
+
+    A first mesh is too coarse to fix a second term, so that serves only the estimate.
+    """
+    best = limit(levels, results, (_CUT_EDGE_ORDER,))
     if len(results) == 2:
         # Covers any true order from 1 upwards.
-        return plain, 0.6 * _apart(plain, results[-1])
-    best = limit(levels, results, (_EDGE_ORDER, 2.0))
-    return best, _apart(best, plain) + _IRREGULAR_SHARE * _apart(best, results[-1])
+        return best, 0.6 * _apart(best, results[-1])
+    other = limit(levels, results, (_CUT_EDGE_ORDER, 2.0))
+    return best, _apart(best, other) / 2 + _IRREGULAR_SHARE * _apart(best, results[-1])
 
 
 def extrapolate_irregular(

@@ -36,15 +36,22 @@ def cylindrical_model(
     pulse: Pulse,
     timestep: float,
     duration: float,
+    damping: Reals | None = None,
 ) -> Model:
-    """From lines in metres and radians, and every edge's and face's material."""
+    """From lines in metres and radians, and every edge's and face's material.
+
+    `damping` is each radial cell's magnetic conductivity.
+    """
+    damping = 0 * lines[0] if damping is None else damping
     drawn = lines[0] / UNIT, lines[1], lines[2] / UNIT
-    parts = [_metal(drawn, eps), *_materials(drawn, eps, mu, filling), *ports]
+    parts = [_metal(drawn, eps), *_materials(drawn, eps, mu, filling, damping), *ports]
     grid = [axis.tolist() for axis in drawn]
     return Model(grid, boundaries, parts, pulse, timestep, ceil(duration / timestep))
 
 
-def _materials(lines: Triple, eps: Triple, mu: Triple, filling: Reals) -> list[Property]:
+def _materials(
+    lines: Triple, eps: Triple, mu: Triple, filling: Reals, damping: Reals
+) -> list[Property]:
     """Materials for every edge and face that is not vacuum or metal (a permittivity of 0).
 
     `filling` is the permittivity in each axial cell that an absorbing end should assume. Those
@@ -54,6 +61,7 @@ def _materials(lines: Triple, eps: Triple, mu: Triple, filling: Reals) -> list[P
     boxes: dict[tuple[float, ...], list[Box]] = defaultdict(list)
     for slab in range(2 * len(lines[0]) - 1):
         i, between_lines = divmod(slab, 2)
+        sigma = float(damping[i]) if between_lines else 0.0
         used = (
             (eps[0][i], mu[1][i], mu[2][i]) if between_lines else (eps[1][i], eps[2][i], mu[0][i])
         )
@@ -62,18 +70,17 @@ def _materials(lines: Triple, eps: Triple, mu: Triple, filling: Reals) -> list[P
         values = values.astype(np.float32).astype(float)
         for box, found in _rectangles(values, bounds, slab, ((between_lines, between_lines),)):
             first, second, third, medium = (value or 1.0 for value in found)
-            if (first, second, third) == (1, 1, 1) and (between_lines or medium == 1):
+            if (first, second, third, sigma) == (1, 1, 1, 0) and (between_lines or medium == 1):
                 continue
             if between_lines:
-                boxes[first, 1 / second, 1 / third, 1.0, second, third].append(box)
+                boxes[first, 1 / second, 1 / third, 1.0, second, third, sigma].append(box)
             else:
-                boxes[medium / third, first, second, third, medium / first, 1.0].append(box)
-    return [
-        Property(
-            "Material", f"cells_{number}", shapes, {"epsilon": key[:3], "mue": key[3:]}, priority=1
-        )
-        for number, (key, shapes) in enumerate(boxes.items())
-    ]
+                boxes[medium / third, first, second, third, medium / first, 1.0, 0.0].append(box)
+    properties = []
+    for number, (key, shapes) in enumerate(boxes.items()):
+        options = {"epsilon": key[:3], "mue": key[3:6]} | ({"sigma": key[6:] * 3} if key[6] else {})
+        properties.append(Property("Material", f"cells_{number}", shapes, options, priority=1))
+    return properties
 
 
 def _metal(lines: Triple, eps: Triple) -> Property:

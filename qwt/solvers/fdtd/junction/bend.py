@@ -83,6 +83,5 @@ def bend_piece(
         r0, r1 = np.interp([0.25, 0.75], [0, 1], lines[0][lines[0] >= levelled][:2])
         source = (r0, at - 0.01, 0.0), (r1, at + 0.01, top)
     dumps = {"bend": ((a, 0.0, near), (seam.outer, 0.0, top))}
-    boundaries = ("PEC", "MUR", "PMC", "PMC", "MUR", "PEC")
-    mesh = cut_mesh(lines, clearance, depth=lambda r, _, z: depth * (z > plane))
-    return Piece(mesh, boundaries, source, probes, taps, dumps, 1.0)
+    mesh = cut_mesh(lines, clearance, depth=lambda r, _, z: np.where(z > plane, depth, 0))
+    return Piece(mesh, slice(-level, None), source, probes, taps, dumps, 1.0)

@@ -16,6 +16,7 @@ from qwt.solvers.fdtd.ports import Waves, scattering
 from qwt.solvers.fdtd.probes import Signals, read_signals
 from qwt.solvers.fdtd.rings import cylindrical_model
 
+_BOUNDARIES = ("PEC", "PEC", "PMC", "PMC", "MUR", "PEC")
 _HARMONIC_LEFT = 2e-3  # power of the first angular harmonic at the seam, relative to at the posts
 
 
@@ -92,7 +93,7 @@ class Piece:
     """A two-port driven at port 1, at one level of refinement. Boxes are in metres."""
 
     mesh: CutMesh
-    boundaries: tuple[str, ...]
+    absorbing: slice  # the radial cells at the seam's end
     source: Box  # of a magnetic source along the angle
     probes: dict[str, Box]
     taps: tuple[Tap, Tap]
@@ -107,8 +108,12 @@ class Piece:
         filling = np.ones(len(mesh.lines[2]) - 1)
         filling[0] = self.end_permittivity
         materials = mesh.lines, mesh.permittivity, mesh.permeability, filling
+        # A layer of the line's own resistance on a short, as Mur's boundary can be unstable here.
+        cells = np.diff(mesh.lines[0])
+        damping = np.zeros(len(cells))
+        damping[self.absorbing] = coax.ETA0 / cells[self.absorbing].sum()
         model = cylindrical_model(
-            *materials, self.boundaries, parts, pulse, mesh.timestep, duration
+            *materials, _BOUNDARIES, parts, pulse, mesh.timestep, duration, damping
         )
         folder = engine.run(model)
         return Record(self, read_signals(folder, tuple(self.probes), duration), folder)
@@ -130,7 +135,7 @@ class Record:
 
     def scattering(self, frequencies: Reals, until: float) -> Complexes:
         waves = self.waves(frequencies, until)
-        if self.piece.boundaries[1] != "MUR":
+        if self.piece.absorbing.stop:  # on the driven side
             return scattering([waves])
         # A radial end absorbs poorly. The piece is lossless, so the time reverse is a second run.
         return scattering([waves, Waves(waves.outgoing.conj(), waves.incident.conj())])

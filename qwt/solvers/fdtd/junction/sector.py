@@ -15,12 +15,12 @@ from qwt.solvers.fdtd.conformal import behind, cut_mesh
 from qwt.solvers.fdtd.junction.piece import Piece, Seam, Tap, seam_tap
 from qwt.solvers.fdtd.model import Box
 from qwt.solvers.fdtd.rings import Triple
-from qwt.solvers.grading import CellSize, dual, fill, split
+from qwt.solvers.grading import CellSize, dual, fill, split, with_spaced
 
 
 @dataclass(frozen=True, eq=False)
 class SectorMesh:
-    """The coarsest mesh. The angles are cell boundaries, since magnetic walls lie between lines."""
+    """The coarsest mesh."""
 
     radial: Reals
     angular: Reals
@@ -29,15 +29,12 @@ class SectorMesh:
     taps: tuple[float, float]  # heights of the output's outer and inner voltage
 
     def lines(self, level: int, alternating: bool) -> Triple:
-        bounds = split(self.angular, level)
-        middles = (bounds[:-1] + bounds[1:]) / 2
-        beyond = 2 * bounds[-1] - middles[-1]
-        if alternating:  # an electric wall lies on a line
-            count = len(middles)
-            places = (np.arange(count + 1) + 0.5) * count / (count + 0.5)
-            middles = np.interp(places, np.arange(count + 1), bounds)
-            beyond = 2 * middles[-1] - middles[-2]
-        angles = np.concatenate([[-middles[0]], middles, [beyond]])
+        # A magnetic wall lies midway between two lines, and an electric one on a line.
+        lines = split(self.angular, level)
+        near, *others, last = lines[1] / 3, *lines[1:]
+        far = (last - lines[-2]) / 3
+        ends = [last, last + 3 * far] if alternating else [last - far, last + far]
+        angles = np.array([-near, near, *others, *ends])
         return split(self.radial, level), angles, split(self.axial, level)
 
 
@@ -54,15 +51,16 @@ def plan_sector(junction: Junction, seam: Seam, top_frequency: float) -> SectorM
     across = np.linspace(centre - reach, centre + reach, 60).tolist()
     size = CellSize([(r, 1.4 * fine) for r in across], largest)
     end = levelled - min(largest, margin / 2) * np.arange(3, 0, -1)
-    radial = np.concatenate(
-        [end, fill([levelled, seam.inner, seam.outer, junction.rim_radius], size)]
+    # Lines that touch the post and the bore make the error of their edges fall regularly.
+    rings = np.array([reach, junction.post_radius])
+    fixed = [levelled, seam.inner, seam.outer, junction.rim_radius]
+    radial = np.append(
+        end, fill(with_spaced(fixed, [*(centre - rings), *(centre + rings)], size), size)
     )
 
     angles = np.linspace(0, asin(reach / centre), 30).tolist()
-    angular = fill(
-        [0.0, pi / junction.ways],
-        CellSize([(angle, 1.4 * fine / centre) for angle in angles], largest / centre),
-    )
+    size = CellSize([(angle, 1.4 * fine / centre) for angle in angles], largest / centre)
+    angular = fill(with_spaced([0.0, pi / junction.ways], [*np.arcsin(rings / centre)], size), size)
 
     cell = largest / sqrt(outlet.permittivity)
     near = -max(outlet.depth + reach, 2.5 * reach)
@@ -70,7 +68,11 @@ def plan_sector(junction: Junction, seam: Seam, top_frequency: float) -> SectorM
     top = float(junction.cone_height(junction.rim_radius))
     post_height = float(junction.cone_height(centre))
     size = CellSize(
-        [(0.0, fine), (height, max(height / 2, fine)), (post_height, max(post_height / 4, fine))],
+        [
+            (0.0, fine / 2),
+            (height, max(height / 2, fine)),
+            (post_height, max(post_height / 4, fine)),
+        ],
         cell,
     )
     planes = sorted(
@@ -148,10 +150,9 @@ def sector_piece(
         "sector": ((seam.inner, angular[1], near), (radial[-1], angular[1], top)),
         "top": ((seam.inner, inside[0], view_height), (radial[-1], inside[1], view_height)),
     }
-    boundaries = ("MUR", "PEC", "PMC", "PMC", "MUR", "PEC")
     return Piece(
-        cut_mesh(lines, clearance, filling, lambda r, _, z: depth * (z > -outlet.depth)),
-        boundaries,
+        cut_mesh(lines, clearance, filling, lambda r, _, z: np.where(z > -outlet.depth, depth, 0)),
+        slice(level),
         source,
         probes,
         taps,
