@@ -21,10 +21,9 @@ from qwt.units import spell_frequency
 
 Drive = Junction | Harmonic
 
-# The elements' order, and their size at an edge as a share of the gap beside it.
-_STEPS = ((1, 0.9), (2, 0.3), (3, 0.1))
-# Of the last change. A step cuts the error at an edge twelvefold, and elsewhere by more.
-_LEFT = 0.3
+_ORDERS = (1, 2, 3)  # of the elements; each after the first splits those at an edge once more
+# Of the last change. An order cuts the error at an edge over tenfold, and elsewhere by more.
+_LEFT = 0.25
 _NEIGHBOURHOOD = 0.1  # of the span, each way, over which a change is taken to reach
 _DECAY = 4.0  # nepers of a fading field before a port, and as many back
 _LONGEST_LEAD = 100  # bore radii
@@ -50,9 +49,9 @@ def _refined(drive: Drive, span: Band, effort: Effort) -> Solution:
     from scipy.ndimage import maximum_filter1d
 
     frequencies, results, steps = frequency_grid(span, drive.delay), [], []
-    for order, finest in _STEPS:
+    for order in _ORDERS:
         started = perf_counter()
-        s, unsettled, unknowns = _scattering(drive, frequencies, order, finest)
+        s, unsettled, unknowns = _scattering(drive, frequencies, order)
         results.append(s)
         steps.append((f"Order {order}, {unknowns:,} unknowns", perf_counter() - started))
         if len(results) < 2:
@@ -75,7 +74,7 @@ def _refined(drive: Drive, span: Band, effort: Effort) -> Solution:
 def predict(drives: Sequence[Drive], frequencies: Reals) -> Complexes:
     """Good to about 2e-3. The others differ from the first as they do on coarser elements."""
     key = tuple(frequencies)
-    first = _predicted(drives[0], key, 1)
+    first = _predicted(drives[0], key, 2)
     return np.array(
         [
             first if each == drives[0] else first + rough(each, key) - rough(drives[0], key)
@@ -86,17 +85,15 @@ def predict(drives: Sequence[Drive], frequencies: Reals) -> Complexes:
 
 def rough(drive: Drive, frequencies: tuple[float, ...]) -> Complexes:
     """Good to about 0.02, in a tenth of the time."""
-    return _predicted(drive, frequencies, 0)
+    return _predicted(drive, frequencies, 1)
 
 
 @lru_cache(256)
-def _predicted(drive: Drive, frequencies: tuple[float, ...], step: int) -> Complexes:
-    return _scattering(drive, np.array(frequencies), *_STEPS[step])[0]
+def _predicted(drive: Drive, frequencies: tuple[float, ...], order: int) -> Complexes:
+    return _scattering(drive, np.array(frequencies), order)[0]
 
 
-def _scattering(
-    drive: Drive, frequencies: Reals, order: int, finest: float
-) -> tuple[Complexes, float, int]:
+def _scattering(drive: Drive, frequencies: Reals, order: int) -> tuple[Complexes, float, int]:
     """With the sweep's last change, and the number of unknowns."""
     top = float(frequencies[-1])
     harmonic = drive if isinstance(drive, Harmonic) else Harmonic(drive, 0, (drive.central,))
@@ -106,13 +103,13 @@ def _scattering(
     lead = max(
         _DECAY / _decay(outlet.line, 0, top), _DECAY / _decay(outlet.line, 1, top) - outlet.depth
     )
-    equations = _assembled(Sector(junction, _central(harmonic, top), lead, top, finest), order)
+    equations = _assembled(Sector(junction, _central(harmonic, top), lead, top, order - 1), order)
     return equations.scattering(harmonic.number, frequencies, _SETTLED)
 
 
 def _central(harmonic: Harmonic, top_frequency: float) -> tuple[Segment, ...]:
     """As far down as the harmonic reaches. The last row has the length that it needs."""
-    rows, left = [], _DECAY
+    rows, left = list[Segment](), _DECAY
     *body, port = harmonic.central
     for row in joined([*body, replace(port, length=_LONGEST_LEAD * port.outer_radius)]):
         decay = _decay(row, min(harmonic.number, 2), top_frequency)

@@ -4,7 +4,7 @@ The bricks follow the dimensions smoothly, so two junctions that differ slightly
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import asin, pi
 
 import numpy as np
@@ -18,6 +18,7 @@ from qwt.solvers.grading import fill
 
 _LARGEST = 1.7  # radians of the shortest wave
 _GROWTH = 1.5  # size gained per unit of distance from an edge
+_SPLIT = 0.25  # of a brick, next to an edge
 _BOX = 2.2  # bore radii from the pin, up to which the bricks go round it
 _SAME = 1e-4  # of the narrowest gap: lines closer than this are one
 
@@ -33,7 +34,7 @@ class Sector:
     below: tuple[Segment, ...]  # the central line, going down from the bend
     outlet_lead: float
     top_frequency: float
-    finest: float  # the bricks at an edge, as a share of the gap beside it
+    splits: int  # of the bricks at an edge
 
     def bricks(self) -> Bricks:
         junction = self.junction
@@ -61,7 +62,7 @@ class Sector:
     def _at_edges(self) -> float:
         junction = self.junction
         ring = junction.outlet.outer_radius - junction.post_radius
-        return self.finest * min(ring, float(junction.cone_height(junction.pin_circle_radius)))
+        return 0.9 * min(ring, float(junction.cone_height(junction.pin_circle_radius)))
 
     def _plan(self) -> tuple[Reals, Reals, Complexes]:
         """Radii and angles, and those of them that lie on the box round the pin, as r + j·angle."""
@@ -97,7 +98,7 @@ class Sector:
         """As shares of the gap from the flat wall, through the cone, the bend and the coax."""
         junction = self.junction
         height = float(junction.cone_height(junction.pin_circle_radius))
-        graded = _graded([0.0, height], [0.0], self._at_edges, self._largest()) / height
+        graded = self._graded([0.0, height], [0.0], self._at_edges, self._largest()) / height
         steps = (junction.outer_radius - _radii(self.below)) / junction.central.gap
         return np.array(_distinct([*graded, *steps[(steps > 0) & (steps < 1)]], _SAME))
 
@@ -137,7 +138,9 @@ class Sector:
         others = (r for r in _radii(rows) if np.abs(r - own).min() > _SAME * gap)
         radii = fill(_distinct([*own, *others], 0), lambda r: np.maximum(0.7 * r, 2 * gap))
         largest = self._largest(columns[2].max())
-        return _block(shape, _graded(depths, depths[:-1], gap, largest), angles, radii)
+        return _block(
+            shape, replace(self, splits=0)._graded(depths, depths[:-1], gap, largest), angles, radii
+        )
 
     def _round_pin(self, rim: Complexes, layers: Reals) -> list[tuple[Reals, Reals]]:
         """Above the flat wall and below it. The rings beyond the bore turn into the box."""
@@ -153,7 +156,7 @@ class Sector:
 
         def above(ring: Reals, around: Reals, layer: Reals) -> tuple[Complexes, Reals, Reals]:
             place = plan(ring, around)
-            return place, layer * junction.cone_height(np.abs(place)), 1.0 * (ring > post)
+            return place, layer * junction.cone_height(np.abs(place)), (ring > post).astype(float)
 
         def below(ring: Reals, around: Reals, depth: Reals) -> tuple[Complexes, Reals, Reals]:
             in_groove = (depth > outlet.groove_start) & (depth < outlet.depth)
@@ -162,14 +165,31 @@ class Sector:
             return plan(ring, around), -depth, filling * (ring < bore)
 
         groove = [outlet.groove_radius] if outlet.groove_length else []
-        rings = _graded(
-            [outlet.pin_radius, post, *groove, bore, box], [post, bore], self._at_edges, np.inf
+        edges = [post, bore] if post > outlet.pin_radius else [bore]
+        rings = self._graded(
+            [outlet.pin_radius, post, *groove, bore, box], edges, self._at_edges, np.inf
         )
         planes = [0.0, outlet.depth, outlet.depth + self.outlet_lead]
         planes += [outlet.groove_start] if groove else []
-        depths = _graded(planes, [0.0], self._at_edges, self._largest(outlet.permittivity))
+        depths = self._graded(planes, [0.0], self._at_edges, self._largest(outlet.permittivity))
         around = np.arange(len(rim), dtype=float)
         return [_block(above, rings, around, layers), _block(below, rings, around, depths)]
+
+    def _graded(
+        self, breaks: Iterable[float], edges: Iterable[float], finest: float, largest: float
+    ) -> Reals:
+        def distance(places: Reals) -> Reals:
+            return np.abs(places[:, None] - list(edges)).min(axis=1)
+
+        lines = fill(
+            _distinct(breaks, _SAME * finest),
+            lambda places: np.minimum(finest / 2 + _GROWTH * distance(places), largest),
+        )
+        for _ in range(self.splits):
+            at_edge, cuts = distance(lines) <= _SAME * finest, _SPLIT * np.diff(lines)
+            new = (lines[:-1] + cuts)[at_edge[:-1]], (lines[1:] - cuts)[at_edge[1:]]
+            lines = np.sort(np.concatenate([lines, *new]))
+        return lines
 
 
 def _radii(rows: Sequence[Segment]) -> Reals:
@@ -179,16 +199,6 @@ def _radii(rows: Sequence[Segment]) -> Reals:
 def _distinct(places: Iterable[float], apart: float) -> list[float]:
     ordered = np.sort(list(places))
     return ordered[np.diff(ordered, prepend=-np.inf) > apart].tolist()
-
-
-def _graded(
-    breaks: Iterable[float], edges: Iterable[float], finest: float, largest: float
-) -> Reals:
-    def size(places: Reals) -> Reals:
-        distance = np.abs(places[:, None] - list(edges)).min(axis=1)
-        return np.minimum(finest / 2 + _GROWTH * distance, largest)
-
-    return fill(_distinct(breaks, _SAME * finest), size)
 
 
 def _block(shape: _Shape, *lines: Reals) -> tuple[Reals, Reals]:

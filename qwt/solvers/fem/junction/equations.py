@@ -48,12 +48,14 @@ class Equations:
         solve = _factorised(sum(each.T.tocsr() @ shifted @ each for each in spread))
 
         def times(name: str, fields: Reals) -> Reals:
-            return sum(each.T @ (self.matrices[name] @ (each @ fields.T)) for each in spread).T
+            return np.sum(
+                [(self.matrices[name] @ (each @ fields.T)).T @ each for each in spread], 0
+            )
 
         tested = np.linspace(frequencies[0], frequencies[-1], 41)
         basis = np.zeros((0, len(drives)))
         pushed = dict.fromkeys(self.matrices, basis)
-        sources, s, change = drives.T, np.zeros(1), np.inf
+        sources, s, change = drives.T, np.zeros(1, complex), np.inf
         while change > tolerance and len(basis) < _MOST_FIELDS:
             for _ in range(_BETWEEN_TESTS):
                 for field in map(solve, sources):
@@ -131,11 +133,31 @@ def assemble(sector: Sector, order: int) -> Equations:
         [(sector.below[-1], ng.x, half), (outlet.line, ng.x - centre / _UNIT, pi)]
     ):
         wave = ng.CF((-ng.y, x, 0)) / (x**2 + ng.y**2)
-        weights = ng.LinearForm(wave * v.Trace() * ng.ds(f"port{port}", **exact)).Assemble()
+        weights = _drive(space, order, f"port{port}", wave)
         power = line.permittivity**0.5 * angle * log(line.outer_radius / line.inner_radius)
-        drives.append(weights.vec.FV().NumPy() / power**0.5)
+        drives.append(weights / power**0.5)
     on = {each: np.array(space.GetDofs(mesh.Boundaries(each))) for each in ("pin", "between")}
     return Equations(sector, matrices, np.column_stack(drives), on)
+
+
+def _drive(space: Any, order: int, port: str, wave: Any) -> Reals:
+    """The wave, less the gradient that the mesh's inexact circles leave in it.
+
+    That would drive a static field, which is an error that grows as 1/f.
+    """
+    import ngsolve as ng
+
+    mesh = space.mesh
+    across = ng.ds(port, intrules={ng.QUAD: ng.IntegrationRule(ng.QUAD, 2 * order + 6)})
+    potentials = ng.H1(mesh, order=order + 1)
+    own, test = (ng.grad(each).Trace() for each in potentials.TnT())
+    free = potentials.GetDofs(mesh.Boundaries(port))
+    free &= ~potentials.GetDofs(mesh.Boundaries("pin|between"))
+    inverse = ng.BilinearForm(own * test * across, check_unused=False).Assemble().mat.Inverse(free)
+    stray = ng.GridFunction(potentials)
+    stray.vec.data = inverse * ng.LinearForm(wave * test * across).Assemble().vec
+    form = ng.LinearForm((wave - ng.grad(stray).Trace()) * space.TestFunction().Trace() * across)
+    return form.Assemble().vec.FV().NumPy().copy()
 
 
 def _factorised(symmetric: Any) -> Any:
