@@ -95,7 +95,7 @@ class Made:
 
     def __init__(self, design, effort=None):
         self.effort = effort or design._effort()
-        self.design, self.part = kinds.synthesise(design, effort)
+        self.design, self.part = kinds.synthesise(design)
 
     def __getattr__(self, name):
         return getattr(self.part, name)
@@ -197,3 +197,20 @@ def reference_outline(name):
     s = table[:, 1::2] + 1j * table[:, 2::2]
     part = Made(load_design(DATA / "outlines" / f"{name}.yaml"))
     return part, 1e9 * table[:, 0], s[:, [[0, 1], [1, 2]]]
+
+
+def reference_all_ports():
+    """Frequencies, and the default divider's S-matrices."""
+    rows = table("divider_all_ports_fem")
+
+    def column(name):
+        return np.array(
+            [complex(float(row[f"{name}_re"]), float(row[f"{name}_im"])) for row in rows]
+        )
+
+    s = np.zeros((len(rows), 11, 11), complex)
+    s[:, 0, 0] = column("s11")
+    s[:, 1:, 0] = s[:, 0, 1:] = column("s21")[:, None]
+    for to, driven in np.ndindex(10, 10):
+        s[:, 1 + to, 1 + driven] = column(f"s{2 + min((to - driven) % 10, (driven - to) % 10)}2")
+    return np.array([float(row["frequency_ghz"]) * 1e9 for row in rows]), s

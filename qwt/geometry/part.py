@@ -60,6 +60,7 @@ class Part:
     warnings: tuple[str, ...] = ()
     notes: dict[str, Any] = field(default_factory=dict)  # what synthesis found, for summary.json
     load: Load | None = None  # or else port 2 ends in its own line
+    all_ports: bool = False  # whether a junction's outputs are wanted one by one
 
     @property
     def body(self) -> Body:

@@ -1,24 +1,32 @@
 """Runs solvers on a whole Part."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from dataclasses import replace
+from functools import partial
+from threading import Thread
+from typing import TypeVar
 
 import numpy as np
 
-from qwt.arrays import Band, Reals
+from qwt.arrays import Reals
 from qwt.errors import DesignError
-from qwt.geometry.part import Block, Part, frequency_grid
+from qwt.geometry.part import Block, Part
 from qwt.network.connect import load_solution, loaded, uniform_line
 from qwt.network.solution import NO_BOUND, Solution
-from qwt.solvers import JUDGE, SOLVERS
+from qwt.solvers import JUDGE, SOLVERS, all_ports
+from qwt.solvers.all_ports import ALL_PORTS
 from qwt.solvers.effort import Effort
-from qwt.solvers.row import Placed, as_piece, solve_row
+from qwt.solvers.fdtd import block_costs
+from qwt.solvers.fdtd.cost import Cost
+from qwt.solvers.row import Placed, solve_row
 
 _BLOCK_SHARE = 0.7  # of the accuracy: mostly one block makes nearly all the error
 _LOADED_SHARE = 0.5
 _ROUGH = 20  # times the accuracy, for what is only shown
 
+_Result = TypeVar("_Result")
 _log = logging.getLogger(__name__)
 
 
@@ -43,12 +51,9 @@ def solve(part: Part, solver: str, effort: Effort) -> Solution:
     return _solve(part, [solver], effort)[0]
 
 
-def solve_alone(block: Block, span: Band, effort: Effort) -> Solution:
-    """A block by the judging solver, just as a part that holds it will ask for it first."""
-    frequencies = frequency_grid(span, block.delay)
-    return _solve_block(
-        block, frequencies, [JUDGE], as_piece(effort, _BLOCK_SHARE * effort.accuracy)
-    )
+def solve_all_ports(part: Part, effort: Effort) -> dict[str, Solution]:
+    """With no check by the judge."""
+    return {ALL_PORTS: all_ports.solve(part, solve(part, all_ports.SOLVER, effort), effort)}
 
 
 def preview(part: Part, effort: Effort) -> dict[str, Solution]:
@@ -59,6 +64,10 @@ def preview(part: Part, effort: Effort) -> dict[str, Solution]:
 
 def solve_all(part: Part, effort: Effort) -> dict[str, Solution]:
     """By solver. Beside those stand each of several blocks alone, and the part before tuning."""
+    is_shared = part.all_ports and effort.threads > 1
+    effort = replace(effort, threads=effort.threads // 2) if is_shared else effort
+    check = partial(all_ports.alternating, part, JUDGE, effort)
+    checking = _meanwhile(check) if is_shared else check
     # First, because it is the one that may refuse.
     judged, solutions = _solve(part, [JUDGE], effort)
     if not judged.converged:
@@ -67,15 +76,34 @@ def solve_all(part: Part, effort: Effort) -> dict[str, Solution]:
         how = how if estimate < NO_BOUND else "there is no bound on its error"
         warning = " ".join((f"{SOLVERS[JUDGE].label} has not converged: {how}.", *judged.warnings))
         judged = replace(judged, warnings=(warning,))
+    unchecked = judged
     for name in _beside_judge(part):
         _log.info("%s", SOLVERS[name].label)
         solutions[name] = solve(part, name, effort)
         if SOLVERS[name].is_full_wave:
             judged = cross_checked(judged, solutions[name], SOLVERS[name].label)
+    if part.all_ports:
+        whole = all_ports.solve(part, solutions[all_ports.SOLVER], effort)
+        solutions |= all_ports.alternating(part, all_ports.SOLVER, effort) | checking()
+        solutions[ALL_PORTS] = all_ports.checked(whole, solutions | {JUDGE: unchecked})
     if part.untuned:
         witnesses = [name for name, each in SOLVERS.items() if each.is_full_wave and name != JUDGE]
         solutions["untuned"] = _solve(part.untuned, [*witnesses, JUDGE], effort)[0]
     return solutions | {JUDGE: judged}
+
+
+def _meanwhile(work: Callable[[], _Result]) -> Callable[[], _Result]:
+    """Starts it, and returns what waits for it. Unlike a pool's thread, it delays no exit."""
+    future: Future[_Result] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    Thread(target=run, daemon=True).start()
+    return future.result
 
 
 def _solve(
@@ -132,3 +160,11 @@ def cross_checked(own: Solution, other: Solution, label: str) -> Solution:
         f" allow ({allowed[beyond].min():.1e}). The error was widened to cover that."
     )
     return replace(own, errors=errors, converged=False, warnings=(*own.warnings, warning))
+
+
+def costs(part: Part, effort: Effort) -> dict[object, Cost]:
+    """Of each different piece, at least. One that passes the cost limit is refused."""
+    found: dict[object, Cost] = {}
+    for block in part.blocks.values():
+        found |= block_costs(block, part.frequencies, effort).items()
+    return found | all_ports.costs(part, effort)

@@ -11,7 +11,7 @@ from typing import Any
 
 from qwt import kinds
 from qwt.errors import QwtError
-from qwt.solvers.fdtd import block_costs
+from qwt.solvers import suite
 from qwt.solvers.fdtd.cost import Cost
 from qwt.spec.base import Design
 from qwt.spec.files import Entry, design_keys
@@ -113,8 +113,7 @@ def _piece_costs(design: Design) -> dict[object, Cost]:
         _, part = kinds.synthesise(draft)
         return {
             (piece, part.span, design.accuracy): cost
-            for block in part.blocks.values()
-            for piece, cost in block_costs(block, part.frequencies, design._effort()).items()
+            for piece, cost in suite.costs(part, design._effort()).items()
         }
     except Exception as error:
         # Only its job can tell whether a design fails as its draft does, or show a fault of qwt's.
