@@ -15,6 +15,7 @@ from qwt.geometry.part import Part
 from qwt.network.connect import loaded
 from qwt.network.solution import NO_BOUND, Solution
 from qwt.solvers import JUDGE, SOLVERS
+from qwt.solvers.all_ports import ALL_PORTS
 from qwt.solvers.fem.resonance import trapped
 from qwt.units import spell_band, spell_frequency
 
@@ -50,12 +51,29 @@ def assess(
     """Every solver's figures, with the verdict and warnings of one."""
     figures, outcomes, required = {}, {}, criteria.requirements
     seen = {name: loaded(solution, part.load) for name, solution in solutions.items()}
-    for name, solution in solutions.items():
-        ports = {0, *(each.port for each in required)}
-        responses = {port: Response.of(solution, part.span, port, part.load) for port in ports}
+    whole = solutions.get(ALL_PORTS)
+    outputs = {
+        each.quantity: Response.between(whole, part.span, each.between)
+        for each in required
+        if whole and each.between
+    }
+    # A preview has nothing between a divider's outputs.
+    required = tuple(each for each in required if whole or not each.between)
+    for name in (name for name, each in solutions.items() if each.s.shape[1] == 2):
+        ports = {0, *(each.port or 0 for each in required)}
+        responses = {
+            port: Response.of(solutions[name], part.span, port, part.load) for port in ports
+        }
         figures[name] = read_figures(responses[0], criteria, seen[name].error_estimate)
-        outcomes[name] = [judge(responses[each.port], each) for each in required]
-    warnings = [*solutions[by].warnings, *_weak_checks(solutions, by)]
+        outcomes[name] = [
+            judge(outputs.get(each.quantity) or responses[each.port or 0], each)
+            for each in required
+        ]
+    warnings = [
+        *solutions[by].warnings,
+        *(whole.warnings if whole else ()),
+        *_weak_checks(solutions, by),
+    ]
     warnings += [*part_warnings(part, criteria), *_band_warnings(figures[by], criteria)]
     verdicts = {outcome.verdict for outcome in outcomes[by]}
     found = next((each for each in (FAIL, TOO_CLOSE, PASS) if each in verdicts), None)
@@ -146,7 +164,7 @@ def _verdict_warnings(
             yield (
                 f"{name} is not met. This part holds {outcome.assured:.{1 + required.is_least}f} dB"
                 f" over {'that band' if len(outcomes) > 1 else 'the passband'}{instead}."
-                f" {criteria.remedy}"
+                f" {'' if required.between else criteria.remedy}"
             ).strip()
         elif outcome.verdict == PASS:
             continue

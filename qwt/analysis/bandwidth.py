@@ -1,6 +1,6 @@
 """Bandwidths, band edges and ripple, read from S11."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -86,6 +86,18 @@ class Response:
         return cls(
             fine.frequencies, np.minimum(np.abs(fine.s[:, port, 0]), 1), fine.errors[:, port, 0]
         )
+
+    @classmethod
+    def between(cls, all_ports: Solution, span: Band, distances: slice) -> "Response":
+        """The largest wave that leaves a divider's outputs so far from the one that is driven."""
+        outputs = range(1, 2 + (all_ports.s.shape[1] - 1) // 2)[distances]
+        driven = replace(all_ports, s=all_ports.s[..., 1:2], errors=all_ports.errors[..., 1:2])
+        each = [
+            cls.of(replace(driven, s=driven.s[:, [port]], errors=driven.errors[:, [port]]), span)
+            for port in outputs
+        ]
+        size, errors = np.max([(one.size, one.errors) for one in each], axis=0)
+        return cls(each[0].frequencies, size, errors)
 
     def covers(self, band: Band) -> bool:
         """To within rounding."""

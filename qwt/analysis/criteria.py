@@ -9,6 +9,8 @@ from qwt.arrays import Band
 from qwt.units import spell_band
 
 RETURN_LOSS, INSERTION_LOSS, REJECTION = "return_loss", "insertion_loss", "rejection"
+ISOLATION, OUTPUT_RETURN_LOSS = "isolation", "output_return_loss"
+_DISTANCES = {OUTPUT_RETURN_LOSS: slice(0, 1), ISOLATION: slice(1, None)}
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,19 @@ class Requirement:
         return amplitude(-self.level)
 
     @property
-    def port(self) -> int:
-        """At which the wave that it limits leaves, with port 1 driven: 0 or 1."""
-        return 0 if self.quantity == RETURN_LOSS else 1
+    def port(self) -> int | None:
+        """At which the wave that it limits leaves, if port 1 is driven: 0 or 1."""
+        return None if self.between else int(self.quantity != RETURN_LOSS)
+
+    @property
+    def between(self) -> slice | None:
+        """If an output of a divider is driven, how far round the circle the waves leave."""
+        return _DISTANCES.get(self.quantity)
+
+    @property
+    def wave(self) -> str:
+        names = {RETURN_LOSS: "S11", OUTPUT_RETURN_LOSS: "reflection", ISOLATION: "coupling"}
+        return names.get(self.quantity, "S21")
 
     @property
     def is_least(self) -> bool:

@@ -47,11 +47,19 @@ class Goal:
             self._ends = {line: absorber(self._load.reflection(self.frequencies, line))}
         return join(s, self._ends[line])
 
-    def residuals(self, s: Complexes) -> Complexes:
-        """Smooth in S [..., frequency, to, from], and of size `limit` where a limit is just met."""
+    def residuals(self, s: Complexes, outputs: Complexes | None = None) -> Complexes:
+        """Smooth in S [..., frequency, to, from], and of size `limit` where a limit is just met.
+
+        A divider's `outputs` are [..., frequency, distance]. Without them, their limits hold.
+        """
         found = []
         for required, picks in zip(self.requirements, self._picks, strict=True):
-            wave = s[..., picks, required.port, 0]
+            if not required.between:
+                wave = s[..., picks, required.port, 0]
+            elif outputs is None:
+                wave = 0 * s[..., picks, 0, 0]
+            else:
+                wave = np.abs(outputs[..., picks, required.between]).max(axis=-1).astype(complex)
             if required.is_least:
                 lost = np.maximum(1 - np.abs(wave) ** 2, 0) / (1 - required.limit**2)
                 found.append(np.sqrt(lost).astype(wave.dtype))

@@ -36,7 +36,7 @@ def _requirement(result: Assessment) -> str:
     )
     required = closest.requirement
     does = {PASS: "meets", FAIL: "misses"}.get(closest.verdict, "is too close to call against")
-    worst = f"its worst S{required.port + 1}1 there is {_at(closest.worst)}."
+    worst = f"its worst {required.wave} there is {_at(closest.worst)}."
     if len(outcomes) == 1:
         return f"The real part {does} {required}: {worst}"
     if closest.verdict == PASS:

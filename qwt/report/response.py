@@ -45,12 +45,16 @@ def requirements_section(result: Assessment, making: Making, scale: Scale) -> Se
                 "Worst (dB)": loss_db(worst),
                 f"At ({scale.name})": f"{worst.frequency / scale.size:.4g}",
                 "VSWR, limit and worst": NOTHING
-                if required.port
+                if required.wave not in ("S11", "reflection")
                 else "{:.3f}, {:.3f}".format(*vswr),
                 "Verdict": outcome.verdict,
             }
         )
     blocks: list[Element] = [Table.of(rows)]
+    if is_mixed := any(each.between for each in result.criteria.requirements):
+        blocks.append(
+            Text("Finite elements judge the limits between the outputs, and openEMS any others.")
+        )
     if marks := requirement_marks(result.criteria, scale, port=1):
         traces = [
             plots.level_curve(scale, f, s[:, 1, 0], pen) for pen, f, s in _curves(result, making, 2)
@@ -62,7 +66,7 @@ def requirements_section(result: Assessment, making: Making, scale: Scale) -> Se
             shapes=marks,
         )
         blocks.append(Plot("S21 against frequency, for every solver", traces, shape))
-    return Section("Requirements, by openEMS", blocks)
+    return Section("Requirements" + ("" if is_mixed else ", by openEMS"), blocks)
 
 
 def requirement_marks(criteria: Criteria, scale: Scale, port: int) -> list[Json]:

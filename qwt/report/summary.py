@@ -66,8 +66,8 @@ def shape_records(part: Part) -> dict[str, Any]:
 def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]:
     solutions = result.solutions
     records = {
-        name: result.figures[name].record() | {"converged": solution.converged}
-        for name, solution in solutions.items()
+        name: result.figures[name].record() | {"converged": solutions[name].converged}
+        for name in result.figures
     }
     records[JUDGE] |= {"checks": solutions[JUDGE].checks, "cuts_m": solutions[JUDGE].cuts}
     for name in records if own.levels else ():

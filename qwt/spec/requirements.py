@@ -1,15 +1,13 @@
 """The keys that say what a part must do."""
 
 from math import log10
-from typing import Any
+from typing import Any, ClassVar
 
 from pydantic import Field
 
 from qwt.analysis.criteria import INSERTION_LOSS, REJECTION, RETURN_LOSS, Requirement
 from qwt.spec.fields import Band, InsertionLoss, ReturnLoss, Vswr
 from qwt.spec.group import Conflict, Conflicts, Given, Keys
-
-_QUANTITIES = (RETURN_LOSS, INSERTION_LOSS, REJECTION)
 
 
 class Level(Keys):
@@ -30,6 +28,8 @@ class Level(Keys):
 class Limits(Level):
     """One row of `requirements`."""
 
+    _QUANTITIES: ClassVar[tuple[str, ...]] = (RETURN_LOSS, INSERTION_LOSS, REJECTION)
+
     band: Band = Field(description="Over which its limits hold.")
     insertion_loss: InsertionLoss | None = Field(
         None, description="At most this, reflection included."
@@ -38,16 +38,16 @@ class Limits(Level):
 
     @classmethod
     def _conflicts(cls, given: Given) -> Conflicts:
-        if not given.keys & set(_QUANTITIES):
+        if not given.keys & set(cls._QUANTITIES):
             yield Conflict(
                 "",
                 "a row of requirements has no limit. Add one of: vswr, "
-                + ", ".join(_QUANTITIES)
+                + ", ".join(cls._QUANTITIES)
                 + ".",
             )
 
     def _each(self) -> list[Requirement]:
-        levels = ((name, dict(self)[name]) for name in _QUANTITIES)
+        levels = ((name, dict(self)[name]) for name in self._QUANTITIES)
         return [Requirement(self.band, level, name) for name, level in levels if level]
 
 
