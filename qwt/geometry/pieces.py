@@ -52,11 +52,11 @@ def outside_radius(outline: Outline) -> float:
 def conductors(outline: Outline) -> tuple[Piece, Piece]:
     """Each as if it were one piece."""
     return (
-        Piece("inner", "Inner conductor", _metal(outline.inner), outline.inner),
+        Piece("inner", "Inner conductor", metal_of(outline.inner), outline.inner),
         Piece(
             "outer",
             "Outer conductor",
-            _metal(outline.outer),
+            metal_of(outline.outer),
             outline.outer,
             outside_radius(outline),
         ),
@@ -79,7 +79,7 @@ def pieces(outline: Outline) -> list[Piece]:
             Piece(
                 whole.role,
                 whole.name + f", piece {number}" * bool(joints),
-                _metal(wall),
+                metal_of(wall),
                 tuple(wall),
                 whole.back,
             )
@@ -110,7 +110,7 @@ def dielectrics(outline: Outline) -> list[Piece]:
     return found
 
 
-def _metal(wall: tuple[Corner, ...] | list[Corner]) -> str:
+def metal_of(wall: tuple[Corner, ...] | list[Corner]) -> str:
     names = {value: name.replace("-", " ") for name, value in METALS.items()} | {
         inf: "any good conductor"
     }

@@ -13,9 +13,10 @@ def touchstone_files(solver: str, solution: Solution) -> dict[str, str]:
     own = network.write_touchstone(
         solver, return_string=True, skrf_comment=False, version="2.0", **_DIGITS
     )
+    ending = f"s{network.nports}p"
     network.renormalize(50)
     standard = network.write_touchstone(solver, return_string=True, skrf_comment=False, **_DIGITS)
-    return {f"{solver}.s2p": str(own), f"{solver}-50ohm.s2p": str(standard)}
+    return {f"{solver}.{ending}": str(own), f"{solver}-50ohm.{ending}": str(standard)}
 
 
 def loaded_file(solver: str, solution: Solution) -> dict[str, str]:

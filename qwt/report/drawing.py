@@ -12,6 +12,7 @@ from qwt.report.sheet import Sheet, View, whole_section
 # In pixels.
 _WIDTH, _MARGIN = 900, 60
 _LEAST_HEIGHT, _MOST_HEIGHT = 110, 230
+_DISC, _DISC_HEIGHT = 3, 560  # for a piece so many times as wide as the assembly
 _LABELS = 96  # the room for them above or below a view
 _PITCH = 17  # between two labels
 
@@ -32,8 +33,9 @@ def drawing_svg(sheet: Sheet, name: str) -> str:
 
 
 def _placed(sheet: Sheet, view: View, top: float) -> dict[str, Any]:
-    length = view.stop - view.start
-    along = min(_WIDTH / length, _MOST_HEIGHT / (2 * view.height))
+    length, whole = view.stop - view.start, sheet.views[0]
+    most = _DISC_HEIGHT if view.height > _DISC * whole.height else _MOST_HEIGHT
+    along = min(_WIDTH / length, most / (2 * view.height))
     across = max(along, _LEAST_HEIGHT / (2 * view.height))
     above = top + 25 + (_LABELS if view.diameters else 0)
     axis, left = above + view.height * across, _MARGIN + (_WIDTH - length * along) / 2

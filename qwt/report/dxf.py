@@ -66,6 +66,8 @@ def _draw(space: Any, view: View, axis: float, text: float, decimals: int) -> No
             space.add_lwpolyline(
                 _vertices(half, axis), "xyb", close=True, dxfattribs={"layer": "PIECES"}
             )
+            if role not in _HATCHES:
+                continue
             hatch = space.add_hatch(color=8, dxfattribs={"layer": "HATCH"})
             hatch.set_pattern_fill(_HATCHES[role][0], 8, _HATCHES[role][1], text / _HATCH_PITCH)
             hatch.paths.add_polyline_path(_vertices(half, axis))

@@ -1,6 +1,7 @@
 """One design's report, and the files that go with it."""
 
 import json
+import re
 from collections.abc import Iterable
 from math import inf
 from typing import Any
@@ -36,8 +37,8 @@ _HOLDS = {
     "drawing.svg": "the shop drawing, to print",
     "drawing.dxf": "the same for CAD",
     "conductors.step": "solids of every piece",
-    "-50ohm.s2p": "Touchstone 1, referred to 50 Ω",
-    ".s2p": "Touchstone 2, each port referred to its own line",
+    "-50ohm.sNp": "Touchstone 1, referred to 50 Ω",
+    ".sNp": "Touchstone 2, each port referred to its own line",
     "-loaded.s1p": "S11 with the load on",
     "model.xml": "the CSXCAD model",
     ".xml": "the CSXCAD model of that piece",
@@ -62,7 +63,7 @@ def report_files(
     body, outline, scale = part.body, part.body.outline(), Scale.up_to(part.span[1])
     files = {"dimensions.csv": dimension_csv(body)}
     if body.length:
-        sheet = sheet_of(outline, design._in_inches, result.criteria.tolerance)
+        sheet = own.drawn(sheet_of(outline, design._in_inches, result.criteria.tolerance))
         files |= {
             "drawing.svg": drawing_svg(sheet, name),
             "drawing.dxf": drawing_dxf(outline, sheet),
@@ -71,6 +72,8 @@ def report_files(
     for each in (each for each in (*SOLVERS, *part.blocks) if each in result.solutions):
         files |= touchstone_files(each, result.solutions[each])
         files |= loaded_file(each, result.loaded[each]) if part.load else {}
+    for each, network in own.networks.items():
+        files |= touchstone_files(each, network)
     files |= {f"{model}.xml": xml for model, xml in sorted(real.evidence.models.items())}
     summary = {"format": FORMAT, "name": name, "kind": design.kind} | summarise(result, making, own)
     summary |= {"design": design_keys(design)} | origin
@@ -122,8 +125,10 @@ def report_files(
 
 
 def _data_section(files: Iterable[str], versions: dict[str, str]) -> Section:
-    links = {
-        name: next(text for end, text in _HOLDS.items() if name.endswith(end)) for name in files
-    }
+    def holds(name: str) -> str:
+        name = re.sub(r"\.s(?!1p)\d+p$", ".sNp", name)
+        return next(text for end, text in _HOLDS.items() if name.endswith(end))
+
+    links = {name: holds(name) for name in files}
     made_with = ", ".join(f"{name} {version}" for name, version in versions.items())
     return Section("Data and versions", [Links(links), Text(f"Made with {made_with}.")])

@@ -47,7 +47,8 @@ def settings_table(notes: dict[str, Any]) -> Table | None:
 def parameter_sections(result: Assessment) -> list[Section]:
     if not (table := settings_table(result.part.notes)):
         return []
-    solver = SOLVERS[fastest(result.part.body)].label.lower()
+    used = dict.fromkeys(map(fastest, result.part.blocks.values()))
+    solver = " and ".join(SOLVERS[name].label.lower() for name in used)
     saved = " design.yaml holds the part with these values."
     if "fitted" in result.part.notes:
         text = (

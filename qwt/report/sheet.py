@@ -60,8 +60,8 @@ def whole_section(role: str, border: list[Edge]) -> list[list[Edge]]:
 
 def sheet_of(outline: Outline, in_inches: bool = False, tolerance: float | None = None) -> Sheet:
     sheet, own = Sheet([], [], *(("in", 0.0254) if in_inches else ("mm", 1e-3))), pieces(outline)
-    views = [_view(sheet, f"{each.name}: {each.material}", [each]) for each in own]
-    whole = _view(sheet, "Assembly, with port 1 on the left", own)
+    views = [view_of(sheet, f"{each.name}: {each.material}", [each]) for each in own]
+    whole = view_of(sheet, "Assembly, with port 1 on the left", own)
     whole = replace(whole, diameters=[], radii=[], height=outside_radius(outline) / sheet.size)
 
     def spell(length: float) -> str:
@@ -89,7 +89,7 @@ def sheet_of(outline: Outline, in_inches: bool = False, tolerance: float | None 
     return replace(sheet, views=[whole, *views], notes=notes)
 
 
-def _view(sheet: Sheet, title: str, own: Sequence[Piece]) -> View:
+def view_of(sheet: Sheet, title: str, own: Sequence[Piece]) -> View:
     borders = [(str(each.role), sheet.scaled(each.border)) for each in own]
     places = np.array([edge.start for _, border in borders for edge in border])
     start, stop = places.real.min(), places.real.max()
