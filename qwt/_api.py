@@ -60,11 +60,10 @@ def save(design: Design, path: str | PathLike[str]) -> None:
 
 
 def synthesise(design: Design) -> Part:
-    """The part's dimensions. Only a compensated divider needs openEMS for them."""
-    design, part = kinds.synthesise(design, effort := design._effort())
+    """The part's dimensions. They need no openEMS."""
+    design, part = kinds.synthesise(design)
     warnings = tuple(part_warnings(part, kinds.criteria(design)))
-    effort = replace(effort, accuracy=design.accuracy)
-    return Part(design, segment_records(part.body), warnings, part, effort)
+    return Part(design, segment_records(part.body), warnings, part, design._effort())
 
 
 def solve(part: Part | Design, solver: str = JUDGE) -> Result:
@@ -77,6 +76,8 @@ def solve(part: Part | Design, solver: str = JUDGE) -> Result:
         solutions = suite.solve_all(replace(part._part, untuned=None), part._effort)
     else:
         solutions = {solver: suite.solve(part._part, solver, part._effort)}
+        if any(each.between for each in part.design._required):
+            solutions |= suite.solve_all_ports(part._part, part._effort)
     result = assess(part._part, kinds.criteria(part.design), solutions, by=solver)
     solution, figures = solutions[solver], result.figures[solver]
     return Result(

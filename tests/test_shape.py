@@ -72,7 +72,7 @@ class Bead(Design):
     thickness: Length = Field(description="Of the bead.")
 
 
-def synthesise(design, _):
+def synthesise(design):
     air, span = Segment(1.5e-3, 3.5e-3), design.span or (1e9, 10e9)
     profile = Profile.between(air, [Segment(1.5e-3, 3.5e-3, design.thickness, 2.0)], air)
     return design._with(span=span), Part({"part": profile}, span)

@@ -12,6 +12,9 @@ from qwt.arrays import Reals
 from qwt.geometry import coax
 from qwt.geometry.segment import Segment
 
+# Clear conical line that openEMS needs between the bend and the posts, in central gaps.
+CLEAR_GAPS = 12
+
 
 @dataclass(frozen=True)
 class Outlet:

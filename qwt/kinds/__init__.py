@@ -1,7 +1,6 @@
 """Private: the kinds of design. Nothing outside this package asks which one it has."""
 
 from dataclasses import replace
-from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -25,14 +24,12 @@ def kind_of(design: Design) -> Kind[Any]:
     return KINDS[design.kind]
 
 
-def synthesise(design: Design, effort: Effort | None = None) -> tuple[Design, Part]:
-    """The design with its defaults filled in, and its part. With an effort it may run openEMS."""
-    simulate = partial(suite.solve_alone, effort=effort) if effort else None
-    return kind_of(design).synthesise(design, simulate)
+def synthesise(design: Design) -> tuple[Design, Part]:
+    """The design with its defaults filled in, and its part."""
+    return kind_of(design).synthesise(design)
 
 
 def solve_all(design: Design, part: Part, effort: Effort) -> dict[str, Solution]:
-    effort = replace(effort, accuracy=design.accuracy)
     return suite.solve_all(part, effort) | kind_of(design).solve_more(design, part)
 
 

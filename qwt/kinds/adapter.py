@@ -8,7 +8,7 @@ from qwt.analysis.assessment import Assessment
 from qwt.analysis.goal import Goal
 from qwt.geometry.part import Part
 from qwt.geometry.segment import Segment
-from qwt.kinds.kind import Kind, Simulate
+from qwt.kinds.kind import Kind
 from qwt.kinds.making.fittings import Fittings
 from qwt.kinds.making.keys import SAME_IMPEDANCE, Made, impedance_of
 from qwt.kinds.making.stages import Core, make
@@ -59,7 +59,7 @@ def _core(design: Adapter, extra_steps: int) -> Core:
     )
 
 
-def _synthesise(design: Adapter, _: Simulate) -> tuple[Adapter, Part]:
+def _synthesise(design: Adapter) -> tuple[Adapter, Part]:
     # A further step may not fit within `length`.
     counts = range(1 if design.length else 1 + _EXTRA_STEPS)
     cores = {count: partial(_core, design, count) for count in counts}

@@ -5,14 +5,11 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from qwt.analysis.assessment import Assessment
-from qwt.arrays import Band
 from qwt.geometry.part import Block, Body, Part
 from qwt.network.solution import Solution
 from qwt.report.blocks import Extras
 from qwt.solvers import suite
 from qwt.spec.base import Design
-
-Simulate = Callable[[Block, Band], Solution] | None  # openEMS, where a command may run it
 
 _Design = TypeVar("_Design", bound=Design)
 
@@ -21,7 +18,7 @@ _Design = TypeVar("_Design", bound=Design)
 class Kind(Generic[_Design]):
     keys: type[_Design]
     # The design with its defaults filled in, and its part.
-    synthesise: Callable[[_Design, Simulate], tuple[_Design, Part]]
+    synthesise: Callable[[_Design], tuple[_Design, Part]]
     describe: Callable[[_Design, Assessment], Extras]  # what it adds to the common report
     # The row round a body, which is all of a part that is stored.
     blocks: Callable[[_Design, Body], dict[str, Block]] = lambda _, body: {"part": body}

@@ -173,7 +173,7 @@ def located(name: str, folder: Path) -> Path:
     return Path(os.path.abspath(folder / os.path.expanduser(name.replace("\\", "/"))))
 
 
-def common(key: str, default: float) -> Any:
+def common(key: str, default: object) -> Any:
     """A key of every design, with a kind's own default."""
     return Field(default, description=Design.model_fields[key].description)
 

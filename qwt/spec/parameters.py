@@ -1,7 +1,7 @@
 """`parameters`, and the keys that have qwt find their values."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from math import nan
 from typing import Annotated, Any
@@ -62,8 +62,19 @@ def _read_parameters(value: object) -> Named:
     return found
 
 
-def _read_ranges(value: object) -> Named:
-    example = 'as in "{neck: [0.8 mm, 1.5 mm]}"'
+def _of_parameter(name: str, scope: Mapping[str, Quantity]) -> Dimension | None:
+    if name not in scope:
+        advice = suggestion(name, scope) if scope else 'Add "parameters", with its value.'
+        raise ValueError(f'names "{name[:40]}", which is no parameter. {advice}')
+    return scope[name].dimension
+
+
+def read_ranges(
+    value: object,
+    dimension_of: Callable[[str, Mapping[str, Quantity]], Dimension | None] = _of_parameter,
+    sample: str = "neck: [0.8 mm, 1.5 mm]",
+) -> Named:
+    example = f'as in "{{{sample}}}"'
     if not isinstance(value, dict) or not 0 < len(value) <= limits.TUNED:
         raise ValueError(f"must be 1 to {limits.TUNED} parameters with their ranges, {example}.")
     found = Named()
@@ -74,10 +85,7 @@ def _read_ranges(value: object) -> Named:
             raise ValueError(f"needs the two ends of a range for {name}, {example}.")
         first = given if isinstance(given, str) else ends[0]
         scope = first.scope if isinstance(first, Formula) else {}
-        if name not in scope:
-            advice = suggestion(name, scope) if scope else 'Add "parameters", with its value.'
-            raise ValueError(f'names "{name[:40]}", which is no parameter. {advice}')
-        if not (dimension := scope[name].dimension):
+        if not (dimension := dimension_of(name, scope)):
             continue  # its own mistake is reported
         try:
             low, high = (
@@ -89,21 +97,22 @@ def _read_ranges(value: object) -> Named:
             raise ValueError(
                 f"has a range for {name} from {ends[0]} to {ends[1]}. Give the lower end first."
             )
+        found.dimensions[name] = dimension
         found[name], found.texts[name] = (low, high), [dimension.spell(low), dimension.spell(high)]
     return found
 
 
-def _named(read: Any, title: str) -> Typed:
-    return Typed(read, lambda named: named.texts, {"type": "object", "title": title})
+def named(read: Any, title: str) -> Typed:
+    return Typed(read, lambda found: found.texts, {"type": "object", "title": title})
 
 
-Ranges = Annotated[Any, _named(_read_ranges, "ranges, by name")]
+Ranges = Annotated[Any, named(read_ranges, "ranges, by name")]
 
 
 class Parametric(Loaded):
     """A design in which a formula may stand for any quantity."""
 
-    parameters: Annotated[Any, _named(_read_parameters, "values, by name")] | None = Field(
+    parameters: Annotated[Any, named(_read_parameters, "values, by name")] | None = Field(
         None, description="Names, for use in any value and in `vary`."
     )
     tune: Ranges | None = Field(

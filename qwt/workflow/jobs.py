@@ -34,10 +34,10 @@ def simulate(layout: Layout, ticket: Ticket, threads: int) -> None:
     design = design_from(ticket["design"], kinds.KEYS)
     files = fingerprints.file_digests(design, design._unused_by_solvers())
     _require_as_planned(ticket, fingerprints.simulation_tools() | files)
-    effort = replace(design._effort(), threads=threads, memo=partial(_shared_piece, layout))
     remedy = "Use fewer sections, a lower return_loss or a narrower passband."
     with watched(f"{ticket['name']}: synthesis", limits.SYNTHESIS_SECONDS, remedy):
-        design, part = kinds.synthesise(design, effort)
+        design, part = kinds.synthesise(design)
+    effort = replace(design._effort(), threads=threads, memo=partial(_shared_piece, layout))
     with watched(f"{ticket['name']}: simulation"):
         solved = Solved(design, part, kinds.solve_all(design, part, effort))
     atomic.write_bytes(layout.simulation(ticket["jobs"]["simulate"]), archive_bytes(solved))

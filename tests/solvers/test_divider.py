@@ -19,7 +19,7 @@ def effort():
 
 @pytest.fixture(scope="module")
 def junction(effort):
-    return suite.solve_alone(junction_of(design_from(COARSE)), (6e9, 14e9), effort)
+    return suite.solve_all(Made(design_from(COARSE)).part, effort)["junction"]
 
 
 def test_the_junction_and_all_seven_matches(junction, effort):

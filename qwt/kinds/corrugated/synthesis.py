@@ -16,7 +16,6 @@ from qwt.geometry.segment import Segment
 from qwt.kinds.corrugated import biggs
 from qwt.kinds.corrugated.keys import Corrugated
 from qwt.kinds.corrugated.slow_wave import Family, slow_cell
-from qwt.kinds.kind import Simulate
 from qwt.kinds.span import rounded_up
 from qwt.solvers import modematch
 from qwt.solvers.modematch.periodic import band_edge, transition_reflection
@@ -37,7 +36,7 @@ _UNUSED = {
 _Attempt = tuple[float, tuple[Corrugated, Corrugation]]  # with its largest |S11| first
 
 
-def synthesise(design: Corrugated, _: Simulate) -> tuple[Corrugated, Part]:
+def synthesise(design: Corrugated) -> tuple[Corrugated, Part]:
     unused = (key for key in _UNUSED[design.method] if dict(design)[key] is not None)
     warnings = [f"{key} is not used by method {design.method}." for key in unused]
     frequency = design.frequency or sum(design._passband or ()) / 2

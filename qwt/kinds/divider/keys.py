@@ -3,12 +3,17 @@
 Every default is the ten-way part of López Ibáñez's thesis (2015), as reconstructed.
 """
 
-from math import pi, sin
-from typing import Annotated
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field
 
 from qwt import units
+from qwt.analysis.criteria import ISOLATION, OUTPUT_RETURN_LOSS, Criteria
+from qwt.arrays import Band
+from qwt.kinds.divider.auto import sized
+from qwt.kinds.divider.conflicts import LINE_KEYS, geometry_conflicts
+from qwt.kinds.divider.tunable import JUNCTION_KEYS, KeyRanges, read_key_ranges, tune_conflicts
 from qwt.kinds.profile import unmeasured_rows
 from qwt.spec.base import Tunable, common
 from qwt.spec.fields import (
@@ -29,11 +34,10 @@ from qwt.spec.fields import (
     count,
 )
 from qwt.spec.group import Conflict, Conflicts, Given, Keys
-from qwt.spec.requirements import Level, has_level, has_passband
+from qwt.spec.materials import Line, Metal
+from qwt.spec.requirements import Level, Limits, has_level, has_passband
 
 _mm = units.LENGTH.spell
-# Clear conical line that the solver needs between the bend and the posts, in central gaps.
-_CLEAR_GAPS = 12
 
 
 class Output(Keys):
@@ -45,22 +49,6 @@ class Output(Keys):
     groove_start: Extent = Field(5.37e-3, description="From the flat wall to the groove.")
     groove_length: Extent = Field(2.67e-3, description="Of the groove; 0 mm for none.")
     groove_radius: Radius = Field(1.55e-3, description="The groove is air outside this radius.")
-
-    @classmethod
-    def _conflicts(cls, given: Given) -> Conflicts:
-        pin, bore, groove = given["pin_radius"], given["outer_radius"], given["groove_radius"]
-        if pin and bore and pin >= bore:
-            yield Conflict(
-                "pin_radius",
-                f"pin_radius of {_mm(pin)} fills the output's outer_radius of {_mm(bore)}. Make"
-                " it smaller.",
-            )
-        elif pin and bore and groove and given["groove_length"] and not pin <= groove <= bore:
-            yield Conflict(
-                "groove_radius",
-                f"groove_radius of {_mm(groove)} is outside the dielectric. Put it between "
-                f'{_mm(pin)} and {_mm(bore)}, or write "groove_length: 0 mm".',
-            )
 
 
 class MatchRow(Keys):
@@ -118,12 +106,28 @@ _ORIGINAL_MATCH = CentralMatch.model_construct(
 )
 
 
-class Divider(Tunable):
+class PortLimits(Limits):
+    """One row of a divider's `requirements`."""
+
+    _QUANTITIES: ClassVar[tuple[str, ...]] = (*Limits._QUANTITIES, ISOLATION, OUTPUT_RETURN_LOSS)
+
+    isolation: ReturnLoss | None = Field(None, description="At least this, between any outputs.")
+    output_return_loss: ReturnLoss | None = Field(
+        None, description="At least this, at each output."
+    )
+
+
+class Divider(Tunable, Metal):
     """A conical divider; port 1 is its central line, and port 2 is all outputs in phase."""
 
     kind: str = "divider"
     threshold: Threshold = common("threshold", -10.0)
     accuracy: Accuracy = common("accuracy", 0.02)
+    requirements: tuple[PortLimits, ...] = common("requirements", ())
+    all_ports: Switch = Field(False, description="Solve every output by itself too.")
+    junction: Annotated[str, choice("thesis", "auto")] = Field(
+        "thesis", description="`auto` chooses the match and every dimension that is not given."
+    )
     ways: Annotated[int, count(4, 32)] = Field(10, description="Number of outputs.")
     inner_radius: Radius = Field(3.22e-3, description="Of the central coax.")
     outer_radius: Radius = Field(3.5e-3, description="Of the central coax.")
@@ -135,25 +139,57 @@ class Divider(Tunable):
     back_short: Length = Field(7.6e-3, description="From the outputs' axes to the rim.")
     post_diameter: Radius = Field(3.2e-3, description="Of the post from the cone to each output.")
     output: Output = Field(Output.model_construct(), description="Each output line.")
+    load_line: Line | None = Field(None, description="Each output's line, in place of its sizes.")
     lead: Extent = Field(0.0, description="Central coax between the bend and the match.")
     match: CentralMatch = Field(
         _ORIGINAL_MATCH, description="At the central port; by default the original two steps."
     )
-    compensate: Switch = Field(
-        False, description="Tune the match and the lead against the simulated junction."
+    compensate: Switch = Field(False, description="Tune the match and the lead in full wave.")
+    tune: KeyRanges | None = Field(
+        None, description="Keys to set for the widest margin, with dots for groups."
     )
+
+    @classmethod
+    def _implied(cls, given: Given) -> dict[str, Any]:
+        implied, rows = super()._implied(given), [row for row in given["requirements"] or () if row]
+        if any(each.between for row in rows for each in row._each()):
+            implied["all_ports"] = True
+        if not (output := given["output"]) or any(given[key] is None for key in given.keys):
+            return implied
+        if line := given["load_line"]:
+            implied["output"] = output = _on_line(output, line, given["junction"] == "thesis")
+        bands = [given["passband"], *(row.band for row in rows)]
+        edges = [edge for band in bands if band for edge in band]
+        if given["junction"] == "auto" and edges and output.pin_radius < output.outer_radius:
+            implied |= _automatic(given, output, (min(edges), max(edges)))
+        return implied
 
     @classmethod
     def _conflicts(cls, given: Given) -> Conflicts:
         yield from super()._conflicts(given)
-        if given["compensate"] and not has_passband(given):
+        needs = "junction" if given["junction"] == "auto" else given["compensate"] and "compensate"
+        if needs and not has_passband(given):
+            words = "junction: auto" if needs == "junction" else needs
+            yield Conflict(needs, f"{words} needs a goal. Add a passband and a return_loss.")
+        elif given["tune"] and not ("passband" in given or given["requirements"] != ()):
             yield Conflict(
-                "compensate", "compensate needs a goal. Add a passband and a return_loss."
+                "tune", "tune needs a goal. Add a passband and a return_loss, or requirements."
             )
         if match := given["match"]:
             yield from _match_conflicts(match, given)
         if all(given[key] is not None for key in given.keys):
-            yield from _geometry_conflicts(given)
+            yield from geometry_conflicts(given)
+            yield from tune_conflicts(given)
+
+    def _criteria(self) -> Criteria:
+        """The common ratings would be of the match alone."""
+        criteria = replace(super()._criteria(), is_rated=False)
+        # A tuned divider is saved with its match as rows, and needs no such advice.
+        is_set = self.match.segments is not None and self.match != _ORIGINAL_MATCH
+        return replace(criteria, remedy="") if is_set else criteria
+
+    def _draft(self) -> Self:
+        return self._with(compensate=False, tune=None)
 
     def _unused_by_solvers(self) -> frozenset[str]:
         match = self.match
@@ -162,7 +198,33 @@ class Divider(Tunable):
             and match.frequency
             and (match.return_loss or match.response == "binomial")
         )
-        return self._requirement_if(shapes_part=self.compensate or not complete)
+        return self._requirement_if(shapes_part=bool(self.compensate or self.tune or not complete))
+
+
+def _on_line(output: Output, line: Line, is_thesis: bool) -> Output:
+    """The thesis's groove stays only in a filled line that holds it."""
+    values = {key: dict(line)[name] for key, name in LINE_KEYS.items()}
+    fits = line.inner_radius < output.groove_radius < line.outer_radius and line.permittivity > 1
+    if is_thesis and not fits and "groove_radius" not in output.model_fields_set:
+        values["groove_length"] = 0.0
+    return output._with(**{k: v for k, v in values.items() if k not in output.model_fields_set})
+
+
+def _automatic(given: Given, output: Output, band: Band) -> dict[str, Any]:
+    """The keys that `junction: auto` stands for."""
+    own = {key: given[key] for key in given.keys & JUNCTION_KEYS}
+    own |= {f"output.{key}": dict(output)[key] for key in output.model_fields_set | {*LINE_KEYS}}
+    values, ranges = sized(own, given["ways"], band)
+    implied: dict[str, Any] = {key: values[key] for key in JUNCTION_KEYS}
+    implied["output"] = output._with(**{key: values[f"output.{key}"] for key in dict(output)})
+    texts = {key: list(map(_mm, ends)) for key, ends in ranges.items()}
+    if texts := texts | (given["tune"].texts if given["tune"] else {}):
+        implied["tune"] = read_key_ranges(texts)
+    if "match" not in given:
+        implied["match"] = CentralMatch.model_construct()
+    if "compensate" not in given:
+        implied["compensate"] = "match" not in given or given["match"].segments is None
+    return implied
 
 
 def _match_conflicts(match: CentralMatch, given: Given) -> Conflicts:
@@ -175,42 +237,4 @@ def _match_conflicts(match: CentralMatch, given: Given) -> Conflicts:
     if match.response == "chebyshev" and not match.return_loss and not has_level(given):
         yield Conflict(
             "match", 'a chebyshev match needs its ripple. Add "return_loss: 30 dB" to match.'
-        )
-
-
-def _geometry_conflicts(given: Given) -> Conflicts:
-    output, circle, post = given["output"], given["pin_circle_radius"], given["post_diameter"]
-    bore, gap = output.outer_radius, given["outer_radius"] - given["inner_radius"]
-    if post >= 2 * bore:
-        yield Conflict(
-            "post_diameter",
-            f"post_diameter of {_mm(post)} shorts the output, whose bore is {_mm(2 * bore)}"
-            " wide. Make it smaller.",
-        )
-    if post < 2 * output.pin_radius:
-        yield Conflict(
-            "post_diameter",
-            f"post_diameter of {_mm(post)} is thinner than the pin. Make it at least"
-            f" {_mm(2 * output.pin_radius)}.",
-        )
-    if given["back_short"] <= bore:
-        yield Conflict(
-            "back_short",
-            f"back_short of {_mm(given['back_short'])} cuts through the outputs. Make it more"
-            f" than their outer_radius of {_mm(bore)}.",
-        )
-    if circle * sin(pi / given["ways"]) <= bore:
-        yield Conflict(
-            "ways",
-            f"ways is {given['ways']}, and that many outputs overlap on a pin_circle_radius of"
-            f" {_mm(circle)}. Use fewer, or more than"
-            f" {1e3 * bore / sin(pi / given['ways']):.4g} mm.",
-        )
-    least = given["outer_radius"] + given["bend_radius"] + _CLEAR_GAPS * gap + bore
-    if gap > 0 and circle < least:
-        yield Conflict(
-            "pin_circle_radius",
-            f"pin_circle_radius of {_mm(circle)} leaves no conical line between the bend and"
-            f" the outputs. Make it at least {1e3 * least:.4g} mm, or narrow the central coax's"
-            " gap.",
         )

@@ -1,10 +1,12 @@
-"""A divider's junction and central match, and the match's tuning against that junction."""
+"""A divider's junction and central match, from its keys."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, replace
 from math import log
+from typing import Any, cast
 
-from qwt.analysis.goal import Goal, shortfall
+from qwt.analysis.criteria import Requirement, hull
+from qwt.analysis.goal import Goal, shortfall, with_room
 from qwt.arrays import Band
 from qwt.errors import DesignError
 from qwt.geometry import coax
@@ -12,20 +14,23 @@ from qwt.geometry.divider import Junction, Outlet
 from qwt.geometry.part import Block, Body, Part
 from qwt.geometry.profile import Profile
 from qwt.geometry.segment import Segment
-from qwt.kinds.divider.keys import Divider
-from qwt.kinds.kind import Simulate
+from qwt.kinds.divider.keys import CentralMatch, Divider, MatchRow
+from qwt.kinds.divider.limit import impossible
+from qwt.kinds.divider.tunable import value_of, with_value
+from qwt.kinds.divider.tuning import Whole, WithMatch, tune_keys
 from qwt.kinds.transformer.keys import Transformer
 from qwt.kinds.transformer.synthesis import resolve
-from qwt.network.solution import Solution
 from qwt.spec import limits
+from qwt.spec.files import design_from, design_keys
 from qwt.tuning.descent import first_or_best
-from qwt.tuning.sections import Freedom, tune_sections, with_lead
+from qwt.tuning.dimensions import Dimensions, on_limits
+from qwt.tuning.problem import Surrogate
+from qwt.tuning.sections import with_lead
 
 _SPAN = (6e9, 14e9)
 _FEED = 50.0  # ohms at port 1, unless the match says otherwise
 _EXTRA_SECTIONS = 2
-_FREEDOM = Freedom(True, impedance=0.9, length=0.7, leads=(0, 0.12, 0.24, 0.36, 0.48, 0.6, 0.75))
-_UNTUNED = "This is the match before tuning, which needs the junction from openEMS. Use qwt run."
+_LONGEST_LEAD = 0.75  # wavelengths
 
 
 def junction_of(design: Divider) -> Junction:
@@ -39,6 +44,7 @@ def junction_of(design: Divider) -> Junction:
         design.back_short,
         design.post_diameter / 2,
         Outlet(**dict(design.output)),
+        design._conductivity(),
     )
 
 
@@ -56,34 +62,106 @@ def blocks(design: Divider, match: Body) -> dict[str, Block]:
     return {"match": match, "junction": junction_of(design)}
 
 
-def synthesise(design: Divider, simulate: Simulate) -> tuple[Divider, Part]:
-    span = _span(design)
-    resolved, match = _match(design := design._with(span=span))
-    if not (design.compensate and design._passband and simulate):
-        warnings: tuple[str, ...] = (_UNTUNED,) if design.compensate else ()
-        return resolved, Part(
-            blocks(design, with_lead(match, design.lead)), span, warnings=warnings
+def synthesise(design: Divider) -> tuple[Divider, Part]:
+    resolved, match = _match(design := design._with(span=(span := _span(design))))
+    given = Part(blocks(design, with_lead(match, design.lead)), span, all_ports=design.all_ports)
+    beyond = impossible(design._required, design.ways)
+    required = [each for each in design._required if each not in beyond]
+    if not (required and (design.compensate or design.tune)):
+        return resolved, given
+    return _tuned(design, required, given)
+
+
+def _tuned(design: Divider, required: list[Requirement], given: Part) -> tuple[Divider, Part]:
+    """With any key tuned, what comes back has the values found, and nothing left to find."""
+    (resolved, match), span = _match(design), given.span
+    ranges = dict(design.tune or {})
+    longest = _LONGEST_LEAD * 2 * coax.C0 / sum(hull(required) or span)
+    leads = ranges.pop("lead", (0.0, longest)) if design.compensate else (0.0, 0.0)
+    start = {name: value_of(resolved, name) or 0.0 for name in ranges}
+    keys = Dimensions(start, ranges, lambda values: _whole(_at(resolved, values)))
+    goal = Goal(required, len(match.body) + 5)
+    if design.compensate:
+        attempts = _attempts(
+            design, lambda own: WithMatch(keys, own, leads, goal, _aim(design, goal))
         )
-    attempts = _attempts(design, simulate(junction_of(design), span))
-    worst, (resolved, match, tuned) = first_or_best(attempts, design._aim)
+        _, (resolved, match, best, tuned) = first_or_best(attempts, _aim(design, goal))
+    else:
+        best, tuned = tune_keys(keys, goal), match
     untuned = Part(blocks(design, with_lead(match, design.lead)), span)
-    warnings = shortfall(worst, design._required, "more sections")
-    return resolved, Part(blocks(design, tuned), span, None, untuned, warnings)
+    warnings = shortfall(
+        best.worst, required, "more sections" if design.compensate else "wider ranges"
+    )
+    # A junction's estimate is several times its error, so it may take most of the margin.
+    resolved = resolved._deciding(1.3 * (goal.limit - best.worst))
+    if not design.tune and design.junction == "thesis":
+        return resolved, replace(
+            given, blocks=blocks(design, tuned), untuned=untuned, warnings=warnings
+        )
+
+    settings = keys.settings(best, goal)
+    plain = _at(resolved, {each.name: each.value for each in settings})
+    plain, part = synthesise(_with_match(plain, tuned) if design.compensate else plain)
+    notes: dict[str, Any] = {
+        "parameters": {name: value_of(plain, name) for name in design.tune or ()}
+    }
+    if design.junction == "auto":  # its start and its ranges are no concern of the user's
+        return plain, replace(part, warnings=warnings, notes=notes)
+    units = design.tune.dimensions if design.tune else {}
+    notes["tuned"] = [asdict(each) | {"unit": units[each.name].shown[0]} for each in settings]
+    return plain, replace(
+        part, untuned=untuned, warnings=(*warnings, *on_limits(settings)), notes=notes
+    )
+
+
+def _aim(design: Divider, goal: Goal) -> float:
+    """Where qwt chooses all, a further section costs less than deciding a close call."""
+    if design.junction == "auto":
+        return goal.limit - min(design.accuracy, 0.3 * goal.limit)
+    return with_room(goal.limit, design.accuracy)
 
 
 def _attempts(
-    design: Divider, junction: Solution
-) -> Iterator[tuple[float, tuple[Divider, Profile, Profile]]]:
+    design: Divider, tuner: Callable[[Profile], WithMatch]
+) -> Iterator[tuple[float, tuple[Divider, Profile, Surrogate, Profile]]]:
     """Tuned with more and more sections, where their number was left open."""
     is_open = design.match.segments is None and design.match.sections is None
-    for _ in range(1 + _EXTRA_SECTIONS if is_open else 1):
+    for left in reversed(range(1 + _EXTRA_SECTIONS if is_open else 1)):
         design, match = _match(design)
-        goal = Goal(design._required, len(match.body) + 5)
-        beyond = junction.at(goal.frequencies).s
-        worst, tuned = tune_sections(match, _FREEDOM, goal, design._aim, beyond)
-        yield worst, (design, match, tuned)
+        if (best := tuner(match).tuned(is_last=not left)) and (
+            whole := tuner(match).built(best.changes)
+        ):
+            yield best.worst, (design, match, best, whole[0])
         more = min(len(match.body) + 1, limits.SECTIONS)
-        design = design._with(match=design.match.model_copy(update={"sections": more}))
+        design = design._with(match=design.match._with(sections=more))
+
+
+def _at(design: Divider, values: dict[str, float]) -> Divider:
+    """With those keys set, and nothing left to tune."""
+    keys = design_keys(design._draft())
+    for name, value in values.items():
+        keys = with_value(keys, name, value)
+        if name.startswith("output.") and "groove" not in name:
+            keys.pop("load_line", None)
+    return cast(Divider, design_from(keys, {design.kind: Divider}))
+
+
+def _whole(design: Divider) -> Whole:
+    return with_lead(_match(design)[1], design.lead), junction_of(design)
+
+
+def _with_match(design: Divider, match: Profile) -> Divider:
+    """As plain rows, and a lead."""
+    lead = match.lead(1)
+    rows = tuple(
+        MatchRow.model_construct(
+            None, **{key: float(f"{vars(each)[key]:.7g}") for key in MatchRow.model_fields}
+        )
+        for each in match.segments[-3 if lead else -2 :: -1]
+    )
+    return design._with(
+        match=CentralMatch.model_construct(segments=rows), lead=float(f"{lead:.7g}")
+    )
 
 
 def _transformer(design: Divider) -> Transformer:
@@ -126,6 +204,7 @@ def _match(design: Divider) -> tuple[Divider, Profile]:
         if rows and not rows[-1].length:
             feed = rows.pop()
         body = [row for row in reversed(rows) if row.length]
+    feed, *body = (replace(each, conductivity=design._conductivity()) for each in (feed, *body))
     try:
         return design, Profile.between(feed, body, junction_of(design).central)
     except DesignError as error:

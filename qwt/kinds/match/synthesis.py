@@ -9,7 +9,6 @@ from qwt.analysis.goal import Goal
 from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.part import Load, Part
-from qwt.kinds.kind import Simulate
 from qwt.kinds.making.fittings import Fittings
 from qwt.kinds.making.keys import impedance_of
 from qwt.kinds.making.stages import Core, ideal_margin, make
@@ -23,7 +22,7 @@ _PROMISING = -1.0  # dB of margin on ideal lines, which full wave may yet make u
 _SHORTEST = 0.1  # of the bore's radius
 
 
-def synthesise(design: LoadMatch, _: Simulate) -> tuple[LoadMatch, Part]:
+def synthesise(design: LoadMatch) -> tuple[LoadMatch, Part]:
     load = design._load()
     if refusal := beyond(bode_fano(load, design._required)):
         raise DesignError(refusal[0])

@@ -5,12 +5,12 @@ from dataclasses import replace
 from qwt.analysis.assessment import Assessment
 from qwt.geometry.part import Part
 from qwt.kinds import parametric
-from qwt.kinds.kind import Kind, Simulate
+from qwt.kinds.kind import Kind
 from qwt.kinds.outline.keys import GivenOutline
 from qwt.report.blocks import Extras
 
 
-def _synthesise(design: GivenOutline, _: Simulate) -> tuple[GivenOutline, Part]:
+def _synthesise(design: GivenOutline) -> tuple[GivenOutline, Part]:
     design, part = parametric.synthesise(design, GivenOutline._outline)
     outline = part.body.outline()
     leads = outline.ports[0].gap, outline.ports[1].gap

@@ -123,4 +123,4 @@ def _describe(design: GivenProfile, result: Assessment) -> Extras:
     return Extras(f"Stepped coax of {count} segments, from {first:.4g} to {second:.4g} Ω")
 
 
-KIND = Kind(GivenProfile, lambda design, _: parametric.synthesise(design, _profile), _describe)
+KIND = Kind(GivenProfile, lambda design: parametric.synthesise(design, _profile), _describe)

@@ -13,7 +13,6 @@ from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.part import Part
 from qwt.geometry.profile import Profile, SmoothProfile
-from qwt.kinds.kind import Simulate
 from qwt.kinds.making.stages import Core, make
 from qwt.kinds.matching import fittings, segments
 from qwt.kinds.span import default_span, rounded_up
@@ -38,7 +37,7 @@ _FEWEST_CONES, _MOST_CONES = 12, 40
 _MADE_LENGTH_STEP, _MADE_LENGTH_TRIES = 1.08, 8
 
 
-def synthesise(design: Taper, _: Simulate) -> tuple[Taper, Part]:
+def synthesise(design: Taper) -> tuple[Taper, Part]:
     length = design.length or _shortest_length(design, design._passband or (0, np.inf))
     profile = formula = _wall(design, length)
     # Every solver slices a smooth wall, so its cost grows with the square of this.

@@ -12,7 +12,6 @@ from qwt.errors import DesignError
 from qwt.geometry import coax
 from qwt.geometry.part import Part
 from qwt.geometry.profile import Profile
-from qwt.kinds.kind import Simulate
 from qwt.kinds.making.stages import Core, make
 from qwt.kinds.matching import bare_step, fittings, sections_as_rows, segments
 from qwt.kinds.span import default_span
@@ -20,7 +19,7 @@ from qwt.kinds.transformer import stepped
 from qwt.kinds.transformer.keys import Transformer
 from qwt.spec import limits
 from qwt.tuning.descent import first_or_best
-from qwt.tuning.sections import Freedom, tune_sections
+from qwt.tuning.sections import tune_sections
 from qwt.units import spell_band
 
 _EXTRA_SECTIONS = 3  # tried beyond the ideal lines' count before compensation gives up
@@ -62,7 +61,7 @@ class QuarterWaves:
         return 1.0 if low // pi != high // pi else max(abs(cos(low)), abs(cos(high)))
 
 
-def synthesise(design: Transformer, _: Simulate) -> tuple[Transformer, Part]:
+def synthesise(design: Transformer) -> tuple[Transformer, Part]:
     waves, warnings = resolve(design), tuple[str, ...]()
     profile = waves.profile(design)
     if design._is_made:
@@ -182,8 +181,8 @@ def _attempts(
         trials = [(count, design._required) for count in range(waves.sections, most + 1)]
     else:
         trials = [(waves.sections, _own_band(design, waves, 0.002 * 1.5**n)) for n in range(12)]
-    freedom = Freedom(keep_bore=bool(design.outer_radius))
+    keep_bore = bool(design.outer_radius)
     for sections, required in trials:
         trial, goal = replace(waves, sections=sections), Goal(required, sections)
-        worst, tuned = tune_sections(trial.profile(design), freedom, goal, design._aim)
+        worst, tuned = tune_sections(trial.profile(design), keep_bore, goal, design._aim)
         yield worst, (trial, tuned)
