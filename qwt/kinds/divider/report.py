@@ -1,5 +1,6 @@
-"""What a divider adds to its report: its transmission, its two views, and its dimensions."""
+"""What a divider adds to its report: its outputs, its two views, and its dimensions."""
 
+from dataclasses import replace
 from itertools import product
 from math import log10
 
@@ -8,14 +9,20 @@ import numpy as np
 from qwt.analysis.assessment import Assessment
 from qwt.analysis.criteria import Criteria
 from qwt.analysis.figures import read_figures
+from qwt.geometry.pieces import outside_radius
+from qwt.kinds.divider.drawing import junction_sheet
 from qwt.kinds.divider.keys import Divider
+from qwt.kinds.divider.ports import agreement_section, isolation_section, records
 from qwt.kinds.divider.synthesis import junction_of
 from qwt.kinds.divider.views import section_view, top_view
+from qwt.network.cascade import dissipated
 from qwt.report import plots
 from qwt.report.blocks import Curve, Element, Extras, Plot, Section, Table, Text
 from qwt.report.numbers import Scale, level, small
 from qwt.report.plots import PENS
+from qwt.report.sheet import Sheet
 from qwt.solvers import JUDGE
+from qwt.solvers.all_ports import ALL_PORTS, SOLVER
 from qwt.units import spell_frequency
 
 _LEVELS = (-10.0, -15.0)
@@ -52,13 +59,39 @@ def describe(design: Divider, result: Assessment) -> Extras:
     if match.segments is None:
         kind = f"{match.sections}-section {str(match.response).capitalize()}"
     views_section = Section("Top view and cross-section", views)
+    sections = [
+        _outputs(design, result, scale),
+        isolation_section(result, design.ways, scale),
+        agreement_section(result),
+        views_section,
+        _dimensions(design, result),
+    ]
+
+    def drawn(sheet: Sheet) -> Sheet:
+        views, notes = junction_sheet(junction, outside_radius(result.part.body.outline()), sheet)
+        own = [replace(each, title=f"Match. {each.title}") for each in sheet.views]
+        kept = [note for note in sheet.notes if "tolerance" not in note]  # no key of a divider
+        return replace(sheet, views=[*own, *views], notes=[*kept, *notes])
+
+    whole, loss = result.solutions.get(ALL_PORTS), _loss(design, result)
     return Extras(
         f"{design.ways}-way conical divider with a {design.bend} bend and a {kind} match",
         [Curve("Junction alone (openEMS)", bare.frequencies, np.abs(bare.s11))],
-        [_outputs(design, result, scale), views_section, _dimensions(design, result)],
-        levels=_LEVELS,
-        subject=" of the central match",
+        sections,
+        records(result) | ({} if loss is None else {"insertion_loss_db": loss}),
+        _LEVELS,
+        " of the central match",
+        {"divider": whole} if whole else {},
+        drawn,
     )
+
+
+def _loss(design: Divider, result: Assessment) -> float | None:
+    """In dB at the centre. Finite elements conserve power exactly, but for the walls' loss."""
+    if design._conductivity() == np.inf:
+        return None
+    solution = result.solutions[SOLVER]
+    return float(np.interp(result.centre, solution.frequencies, dissipated(solution.s, 0.0)))
 
 
 def _outputs(design: Divider, result: Assessment, scale: Scale) -> Section:
@@ -79,25 +112,35 @@ def _outputs(design: Divider, result: Assessment, scale: Scale) -> Section:
         row[f"{level(each)} bandwidth ({scale.name})"] = scale.bandwidth(figures)
     bare = result.solutions["junction"]
     text = (
-        "Port 2 is all outputs in phase, each in its own line. Isolation between the outputs is"
-        " not computed. The ideal result is a circuit model: lines, the back-short's stub and the"
+        "Port 2 is all outputs in phase, each in its own line."
+        " The ideal result is a circuit model: lines, the back-short's stub and the"
         f" posts' inductance. The junction was solved by itself, to {small(bare.error_estimate)},"
         " and joined to the match."
     )
+    if (loss := _loss(design, result)) is not None:
+        text += (
+            f" Smooth walls dissipate {loss:.2g} dB at {spell_frequency(result.centre)}, by finite"
+            " elements."
+        )
     plot = Plot("Transmission to one output", traces, shape)
     return Section("Outputs and bandwidths", [Text(text), plot, Table.of(rows)])
 
 
 def _dimensions(design: Divider, result: Assessment) -> Section:
-    rows = []
+    rows, is_auto = [], design.junction == "auto"
+    tuned = result.part.notes.get("parameters", {})
+
+    def origin(key: str, is_default: bool, prefix: str) -> str:
+        if prefix.replace(" ", ".") + key in tuned:
+            return "tuned"
+        return "yours, or sized by qwt" if is_auto else _ORIGINS[key] if is_default else "yours"
+
     for group, prefix in ((design, ""), (design.output, "output ")):
         for key, field in type(group).model_fields.items():
             if key in _ORIGINS:
                 value = dict(group)[key]
                 text = f"{value:g}" if key in ("ways", "permittivity") else f"{value * 1e3:g} mm"
-                rows.append(
-                    [prefix + key, text, _ORIGINS[key] if value == field.default else "yours"]
-                )
+                rows.append([prefix + key, text, origin(key, value == field.default, prefix)])
     lead, angle = result.part.profile.lead(1), np.degrees(junction_of(design).cone_angle)
     rows += [
         ["cone angle", f"{angle:.2f}°", "from the central coax's impedance"],
@@ -105,13 +148,17 @@ def _dimensions(design: Divider, result: Assessment) -> Section:
         [
             "lead",
             f"{lead * 1e3:.3f} mm",
-            "tuned" if design.compensate else _LEADS.get(lead, "yours"),
+            "tuned"
+            if design.compensate
+            else _LEADS.get(lead, "yours, or tuned" if tuned else "yours"),
         ],
     ]
     text = (
         "The defaults reconstruct the divider in López Ibáñez's thesis (2015), so some are assumed"
         " or fitted."
     )
+    if is_auto:
+        text = "qwt chose what the design file does not give. design.yaml holds these values."
     return Section(
         "Dimensions of the junction", [Text(text), Table(["Key", "Value", "Origin"], rows)]
     )
