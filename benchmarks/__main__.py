@@ -6,7 +6,7 @@
 import sys
 from pathlib import Path
 
-from benchmarks import accuracy, cascades, outlines, scaling, solvers, studies, tuning
+from benchmarks import accuracy, cascades, dividers, outlines, scaling, solvers, studies, tuning
 from benchmarks.measure import MISSES
 
 BENCHMARKS = {
@@ -21,7 +21,10 @@ BENCHMARKS = {
     "tuning": tuning.tuning,
     "matches": tuning.matches,
     "slow-wave": studies.slow_wave,
-    "divider": studies.divider,
+    "divider": dividers.divider,
+    "all-ports": dividers.all_ports,
+    "divider-solvers": dividers.solvers,
+    "divider-tuning": dividers.tuned,
     "scaling": scaling.workflow,
 }
 

@@ -9,11 +9,6 @@ from benchmarks.baseline import baseline_seconds
 from benchmarks.measure import Run, bar, print_table, run_workflow
 
 _DESIGNS, _STUDIES = ROOT / "config" / "designs", ROOT / "config" / "studies"
-# -10 dB bandwidths in GHz of the finite-element reference, for the original match and THESIS.
-_DIVIDER_BANDWIDTHS = {
-    "concentric": (7.02, 6.04, 6.89, 6.88, 7.81, 7.43, 7.93),
-    "widening": (7.36, 6.38, 7.39, 7.38, 8.0, 7.94, 8.0),
-}
 
 
 @cache
@@ -95,47 +90,3 @@ def slow_wave() -> None:
         bar("openEMS less mode matching", difference, min(0.02, real.error_estimate))
         bar("Time, in baselines", run.seconds / baseline, 3, f"{run.seconds:.0f} s")
         bar("Memory, GB", run.job_gigabytes, 1)
-
-
-def divider() -> None:
-    baseline, study = baseline_seconds(), _STUDIES / "divider"
-    first = run_workflow(study / "tuned.yaml")
-    bar(
-        "One junction and a tuned match, in baselines",
-        first.seconds / baseline,
-        4,
-        f"{first.seconds:.0f} s",
-    )
-    bar("Memory, GB", first.job_gigabytes, 4)
-    bar("Tuned match, worst dB", db(first.solved("tuned").solutions["openems"].s11).max(), -15)
-    run_workflow(study / "original.yaml", results=first.results)
-    run = run_workflow(study, results=first.results)
-    print(f"- Twelve further matches: {run.seconds:.0f} s")
-    rows, errors, shares, misses, imbalances = [], [], [], [], []
-    for bend, bandwidths in _DIVIDER_BANDWIDTHS.items():
-        for match, expected in zip(("original", *THESIS), bandwidths, strict=True):
-            name = f"{match}_bend-{bend}"
-            solution = run.solved(name).solutions["openems"]
-            error = error_against(
-                solution, *reference_s11("divider_fem_s11", bend=bend, match=match)
-            )
-            bandwidth = summary(run.results, name)["solvers"]["openems"]["bandwidth_hz"] / 1e9
-            errors.append(error)
-            shares.append(error / solution.error_estimate)
-            misses.append(abs(bandwidth - expected))
-            imbalances.append(solution.checks["power_imbalance"])
-            rows.append(
-                [
-                    bend,
-                    match,
-                    expected,
-                    f"{bandwidth:.2f}",
-                    f"{error:.4f}",
-                    f"{solution.error_estimate:.4f}",
-                ]
-            )
-    bar("Error of S11", max(errors), 0.02)
-    bar("Error over its estimate", max(shares), 1)
-    bar("Bandwidth miss, GHz", max(misses), 0.15)
-    bar("Power imbalance", max(imbalances), 0.01)
-    print_table(["Bend", "Match", "Reference", "openEMS", "Error", "Estimate"], rows)

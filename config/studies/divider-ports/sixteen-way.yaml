@@ -1,0 +1,4 @@
+# More outputs on the thesis's junction.
+kind: divider
+all_ports: true
+ways: 16
