@@ -11,8 +11,7 @@ from functools import cache
 from math import atan, pi, sqrt
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
+from scipy.linalg import solveh_banded
 
 from qwt.arrays import Reals
 
@@ -61,20 +60,23 @@ def _patch(
     along = halves[:-1] + halves[1:]
 
     count = 2 * size + 1
-    slope = sparse.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(count - 1, count))
-    same = sparse.eye_array(count)
-    gradient = sparse.vstack([sparse.kron(slope, same), sparse.kron(same, slope)]).tocsr()
-    capacitance = sparse.diags_array(np.concatenate([across.ravel(), along.ravel()]))
-    stiffness = (gradient.T @ capacitance @ gradient).tocsr()
-
-    row, column = np.divmod(np.arange(count**2), count)
-    potential = (row == count - 1).astype(float)
+    row, column = np.indices((count, count))
     free = (row > 0) & (row < count - 1) & ((row > size) | (column > size))
-    corner = size * count + size
-    tips = np.zeros((count**2, 2))
-    tips[corner + count, 0], tips[corner + 1, 1] = sqrt(across[size, size]), sqrt(along[size, size])
-    sources = np.column_stack([-(stiffness @ potential)[free], tips[free]])
-    solved = spsolve(stiffness[free][:, free].tocsc(), sources)
-    potential[free] = solved[:, 0]
-    energy = float(potential @ (stiffness @ potential))
-    return energy, potential @ tips, tips[free].T @ solved[:, 1:]
+    # The capacitance from each node to the next in its row and in its column, and to all four.
+    right, up = np.pad(along, ((0, 0), (0, 1))), np.pad(across, ((0, 1), (0, 0)))
+    total = right + up + np.roll(right, 1, axis=1) + np.roll(up, 1, axis=0)
+    bands = np.zeros((count + 1, count**2))
+    bands[0] = np.where(free, total, 1).ravel()
+    bands[1] = -(right * free * np.roll(free, -1, axis=1)).ravel()
+    bands[count] = -(up * free * np.roll(free, -1, axis=0)).ravel()
+
+    # The charges of 1 V on the last row, and of each corner edge.
+    sources = np.zeros((count, count, 3))
+    sources[-2, :, 0], sources[-1, :, 0] = across[-1], 1
+    sources[size + 1, size, 1] = sqrt(across[size, size])
+    sources[size, size + 1, 2] = sqrt(along[size, size])
+    sources = sources.reshape(-1, 3)
+    solved = solveh_banded(bands, sources, lower=True)
+    energy = float(across[-1] @ (1 - solved[-2 * count : -count, 0]))
+    at_tips = sources[:, 1:].T @ solved
+    return energy, at_tips[:, 0], at_tips[:, 1:]
