@@ -7,8 +7,8 @@ from qwt.network.solution import NO_BOUND, largest
 
 _ORDERS = (2.0, 3.0)
 _EDGE_ORDER = 4 / 3
-# An edge over PTFE leaves an error of order 1.21, one in air 4/3, and cut cells some of order 1.
-_CUT_EDGE_ORDER = 1.2
+# A junction has edges over PTFE, whose error is of order 1.21, and edges in air.
+_CUT_EDGE_ORDER = (1.21 + _EDGE_ORDER) / 2
 _UNRELATED = 0.4  # results this far apart follow no power of the cell size
 _SAFETY = 2.0
 # A term of lower order than those fitted can hide from the comparison of two fits, so this share
