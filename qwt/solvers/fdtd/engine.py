@@ -6,7 +6,9 @@ import re
 import subprocess
 import sys
 import tempfile
-from contextlib import ExitStack, suppress
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
@@ -21,6 +23,53 @@ _ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
     "HDF5_USE_FILE_LOCKING": "FALSE",
 }
+_idle = threading.local()  # a worker ends with the thread that started it
+
+
+class _Worker:
+    """The process of worker.py."""
+
+    def __init__(self) -> None:
+        folders = {name: str(folder) for name, folder in bindings.locate().items()}
+        self._output = tempfile.TemporaryFile("w+", errors="replace")  # noqa: SIM115
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), json.dumps(folders)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._output,
+            text=True,
+            env=os.environ | _ENVIRONMENT,
+        )
+
+    def ask(self, request: str) -> int:
+        assert self._process.stdin is not None
+        assert self._process.stdout is not None
+        with suppress(BrokenPipeError):
+            print(request, file=self._process.stdin, flush=True)
+        if not (answer := self._process.stdout.readline()):
+            self._output.seek(0)
+            raise SimulationError(
+                f"The openEMS process stopped. {_last_line(self._output.read())} Run `qwt doctor`"
+                " to check it."
+            )
+        return int(answer)
+
+    def end(self) -> None:
+        self._process.kill()
+        with suppress(BrokenPipeError):
+            self._process.communicate()
+        self._output.close()
+
+
+@contextmanager
+def reusing_workers() -> Iterator[None]:
+    """Within it, an Engine takes over the last one's worker, which is slow to start."""
+    _idle.workers = []
+    try:
+        yield
+    finally:
+        for worker in vars(_idle).pop("workers"):
+            worker.end()
 
 
 class Engine:
@@ -31,27 +80,23 @@ class Engine:
         self.version = "unknown"
         self.log = ""  # all that openEMS has printed
         self._runs = 0
-        self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
-        folders = {name: str(folder) for name, folder in bindings.locate().items()}
-        scratch = self._cleanup.enter_context(tempfile.TemporaryDirectory(prefix="qwt-"))
-        self._scratch = Path(scratch).resolve()
-        self._worker = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), json.dumps(folders)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._cleanup.enter_context((self._scratch / "worker.log").open("w")),
-            text=True,
-            env=os.environ | _ENVIRONMENT,
-        )
+        self._folder = tempfile.TemporaryDirectory(prefix="qwt-")
+        self._scratch = Path(self._folder.name).resolve()
+        try:
+            self._worker = _idle.workers.pop() if vars(_idle).get("workers") else _Worker()
+        except BaseException:
+            self._folder.cleanup()
+            raise
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self._worker.kill()
-        with suppress(BrokenPipeError):
-            self._worker.communicate()
-        self._cleanup.close()
+    def __exit__(self, fault: object, *_: object) -> None:
+        if "workers" in vars(_idle) and not fault:
+            _idle.workers.append(self._worker)
+        else:
+            self._worker.end()
+        self._folder.cleanup()
 
     def run(self, model: Model) -> Path:
         """Run one model; the folder returned holds its probes, dumps and `model.xml`.
@@ -70,7 +115,7 @@ class Engine:
             "log": str(log),
             "threads": max(1, min(self.threads, model.cells // CELLS_PER_THREAD)),
         }
-        status = self._ask(json.dumps(request, default=vars))
+        status = self._worker.ask(json.dumps(request, default=vars))
         output = log.read_text(errors="replace") if log.exists() else ""
         self.log += output
         if status != 0:
@@ -81,19 +126,6 @@ class Engine:
         if version := re.search(r"openEMS.*version\s+(\S+)", output):
             self.version = version[1]
         return folder
-
-    def _ask(self, request: str) -> int:
-        assert self._worker.stdin is not None
-        assert self._worker.stdout is not None
-        with suppress(BrokenPipeError):
-            print(request, file=self._worker.stdin, flush=True)
-        answer = self._worker.stdout.readline()
-        if not answer:
-            output = (self._scratch / "worker.log").read_text(errors="replace")
-            raise SimulationError(
-                f"The openEMS process stopped. {_last_line(output)} Run `qwt doctor` to check it."
-            )
-        return int(answer)
 
 
 def _last_line(output: str) -> str:
