@@ -1,6 +1,7 @@
 """What a simulation will cost, known from its coarsest mesh before anything runs."""
 
 from dataclasses import dataclass
+from math import inf
 
 from qwt.errors import SimulationError
 from qwt.units import spell_duration
@@ -15,19 +16,27 @@ _BYTES_PER_CELL = 400
 
 @dataclass(frozen=True)
 class Cost:
-    """Seconds of a nominal core, and bytes."""
+    """Seconds of a nominal core and bytes, with the largest mesh and the shortest time step."""
 
     seconds: float = 0.0
     memory: float = 0.0
+    cells: int = 0
+    timestep: float = inf
 
     @classmethod
-    def of_run(cls, cells: int, steps: float) -> "Cost":
-        seconds = _RUN_OVERHEAD + (cells + _STEP_OVERHEAD) * steps / _UPDATES_PER_SECOND
-        return cls(seconds, cells * _BYTES_PER_CELL)
+    def of_run(cls, cells: int, duration: float, timestep: float) -> "Cost":
+        updates = (cells + _STEP_OVERHEAD) * duration / timestep
+        seconds = _RUN_OVERHEAD + updates / _UPDATES_PER_SECOND
+        return cls(seconds, cells * _BYTES_PER_CELL, cells, timestep)
 
     def __add__(self, other: "Cost") -> "Cost":
         """One after the other."""
-        return Cost(self.seconds + other.seconds, max(self.memory, other.memory))
+        return Cost(
+            self.seconds + other.seconds,
+            max(self.memory, other.memory),
+            max(self.cells, other.cells),
+            min(self.timestep, other.timestep),
+        )
 
 
 def too_costly(seconds: float, cost_limit: float, advice: str) -> SimulationError:

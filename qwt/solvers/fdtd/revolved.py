@@ -96,8 +96,8 @@ class Revolved(Meshing):
 
     def price(self, level: int, duration: float) -> Cost:
         cells = 3 * len(self._lines[0]) * len(self._lines[1]) * level**2
-        steps = duration * level * C0 / self._thinnest
-        return Cost.of_run(cells, steps * len(self._driven_ports))
+        timestep = self._thinnest / (level * C0)
+        return Cost.of_run(cells, duration * len(self._driven_ports), timestep)
 
     def stagnation(self, level: int) -> float:
         steps_per_period = level * C0 / (self._thinnest * self._resolved)

@@ -56,7 +56,7 @@ class JunctionMeshing(Meshing):
         cells = len(plan.radial) * len(plan.angular) * len(plan.axial) * level**3
         sides = (plan.radial, plan.axial, plan.radial[0] * plan.angular)
         thinnest = min(float(np.diff(lines).min()) for lines in sides)
-        return Cost.of_run(cells, _SET_UP * duration * level * coax.C0 / (0.6 * thinnest))
+        return Cost.of_run(cells, _SET_UP * duration, 0.6 * thinnest / (level * coax.C0))
 
     def run(
         self, engine: Engine, level: int, duration: float, shown: float | None, depth: float = 0.0
