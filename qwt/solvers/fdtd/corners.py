@@ -75,8 +75,8 @@ def _patch(
     sources[-2, :, 0], sources[-1, :, 0] = across[-1], 1
     sources[size + 1, size, 1] = sqrt(across[size, size])
     sources[size, size + 1, 2] = sqrt(along[size, size])
-    sources = sources.reshape(-1, 3)
-    solved = solveh_banded(bands, sources, lower=True)
+    columns = sources.reshape(-1, 3)
+    solved = solveh_banded(bands, columns, lower=True)
     energy = float(across[-1] @ (1 - solved[-2 * count : -count, 0]))
-    at_tips = sources[:, 1:].T @ solved
+    at_tips = columns[:, 1:].T @ solved
     return energy, at_tips[:, 0], at_tips[:, 1:]
