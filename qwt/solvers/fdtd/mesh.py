@@ -17,6 +17,7 @@ _PORT_CELLS = 2  # equal cells at each end, which hold the source and the probes
 _CORNER_SCALE = 0.16  # corner cell over √(gap/k), which gives every corner the same error
 _AXIAL_PHASE = 0.3  # radians of the shortest wave in an axial cell
 _LOW_STEP_SHARE = 0.15  # of the accuracy, allowed for the steps that are not meshed
+_WORTH = 1.2  # times the work, up to which they are meshed all the same
 _LEAD_DECAY = 3.5  # nepers by which the first step's TM01 field dies along a port's line
 _WALL_SLICES = 4000
 _DRIFT_SHARE = 1.0  # of the accuracy, for a bound on a drifting line's error that is ten times high
@@ -35,6 +36,14 @@ class Mesh:
     @property
     def meshed_steps(self) -> list[Step]:
         return [step for steps in self.corner_lines.values() for step in steps]
+
+    @property
+    def thinnest(self) -> float:
+        return float(min(np.diff(self.radial).min(), np.diff(self.axial).min()))
+
+    @property
+    def work(self) -> float:
+        return len(self.radial) * len(self.axial) / self.thinnest
 
     @property
     def drifts(self) -> bool:
@@ -67,6 +76,22 @@ def plan_mesh(profile: Profile, top_frequency: float, accuracy: float, resolved:
     """
     profile = profile.resliced(_WALL_SLICES)
     meshed, low = triage(find_steps(profile), top_frequency, _LOW_STEP_SHARE * accuracy)
+    mesh = _laid(profile, meshed, low, top_frequency, accuracy, resolved)
+    # Modelling a step has an error that no refinement lowers, so it must save some work.
+    if low and 4 * min(step.height for step in low) > mesh.thinnest:
+        full = _laid(profile, meshed + low, [], top_frequency, accuracy, resolved)
+        return full if full.work <= _WORTH * mesh.work else mesh
+    return mesh
+
+
+def _laid(
+    profile: Profile,
+    meshed: list[Step],
+    low: list[Step],
+    top_frequency: float,
+    accuracy: float,
+    resolved: float,
+) -> Mesh:
     scale = cell_scale(accuracy)
     sizes = {step: _corner_cell(step, resolved, scale) for step in meshed}
     k = coax.wavenumber(top_frequency, float(profile.column("permittivity").max()))
