@@ -13,7 +13,7 @@ _UNRELATED = 0.4  # results this far apart follow no power of the cell size
 _SAFETY = 2.0
 # A term of lower order than those fitted can hide from the comparison of two fits, so this share
 # of the distance extrapolated counts as error too.
-_HIDDEN_SHARE = 0.06
+HIDDEN_SHARE = 0.06
 _IRREGULAR_SHARE = 0.2  # the same where edges cross the mesh anywhere
 
 
@@ -30,20 +30,20 @@ def extrapolate(levels: list[int], results: list[Complexes]) -> tuple[Complexes,
     best, plain = limit(levels, results, _ORDERS), limit(levels, results, _ORDERS[:1])
     if largest((results[-1] - results[-2])[:, 0, 0]) > _UNRELATED:
         return best, np.full((2, 2), NO_BOUND)
-    return best, _SAFETY * _apart(best, plain) + _HIDDEN_SHARE * _apart(best, results[-1])
+    return best, _SAFETY * _apart(best, plain) + HIDDEN_SHARE * _apart(best, results[-1])
 
 
 def extrapolate_singular(levels: list[int], results: list[Complexes]) -> tuple[Complexes, Reals]:
     """The same from two or more meshes whose metal edges are not corrected, and lead the error.
 
-    A first mesh is too coarse to fix a second term, so that serves only the estimate.
+    Cut cells add an error of the first order, which a third mesh can tell from that of the second.
     """
-    best = limit(levels, results, (_CUT_EDGE_ORDER,))
     if len(results) == 2:
+        best = limit(levels, results, (_CUT_EDGE_ORDER,))
         # Covers any true order from 1 upwards.
         return best, 0.6 * _apart(best, results[-1])
-    other = limit(levels, results, (_CUT_EDGE_ORDER, 2.0))
-    return best, _apart(best, other) / 2 + _IRREGULAR_SHARE * _apart(best, results[-1])
+    best, other = (limit(levels, results, (order, 2.0)) for order in (1.0, _EDGE_ORDER))
+    return best, _apart(best, other) / 2 + _IRREGULAR_SHARE / 2 * _apart(best, results[-1])
 
 
 def extrapolate_irregular(
