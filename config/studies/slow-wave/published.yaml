@@ -11,4 +11,4 @@ return_loss: 20 dB
 response: chebyshev
 sections: 4
 bandwidth_ratio: 2
-cost_limit: 1 min  # no run is long enough for the resonances at its band edge
+cost_limit: 1 min  # the resonances at its band edge would take all that is allowed

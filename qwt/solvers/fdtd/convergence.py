@@ -3,7 +3,8 @@
 import logging
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import partial
 from itertools import zip_longest
 from time import perf_counter
 
@@ -16,11 +17,13 @@ from qwt.geometry.part import Block
 from qwt.network.evidence import Evidence
 from qwt.network.solution import NO_BOUND, Refinement, Solution, largest, made_passive
 from qwt.solvers.effort import Effort
+from qwt.solvers.fdtd.alignment import extrapolate_aligned
 from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.fdtd.decay import AUDIBLE, Recording
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.extrapolation import limit, next_level
 from qwt.solvers.fdtd.loss import Cause
+from qwt.solvers.fdtd.ringing import Continued
 
 _TRUNCATION_SHARE = 0.08  # of the accuracy
 # What single precision leaves in S, beside what the fits' difference shows of it: in a plain line,
@@ -46,6 +49,8 @@ class Meshing(ABC):
     duration: float  # in which a matched block falls quiet
     advice: str  # on what makes it costly
     causes: Sequence[Cause] = ()  # of loss
+    is_second_order = False  # whether the error on a mesh, of a resonance too, starts with h²
+    recording = Recording  # or `Continued`, once that has proved the better way to read its runs
 
     @abstractmethod
     def price(self, level: int, duration: float) -> Cost: ...
@@ -82,9 +87,13 @@ class Meshing(ABC):
 @dataclass(frozen=True)
 class _Run:
     record: Recording
-    s: Complexes
+    until: float  # the time up to which it is read
     truncation: float
     seconds: float
+
+    @property
+    def s(self) -> Complexes:
+        return self.record.scattering(self.until)
 
 
 class Study:
@@ -118,7 +127,7 @@ class Study:
             self._add_level(next_level(self._levels[-1]))
             if len(self._runs) < len(meshing.first_levels):
                 continue
-            s, mesh_errors = meshing.extrapolate(self._levels, [run.s for run in self._runs])
+            s, mesh_errors = self._extrapolated()
             s, gain = made_passive(s)
             gains = [(np.abs(run.s[:, :, 0]) ** 2).sum(axis=1) - 1 for run in self._runs]
             imbalance = meshing.imbalance(self._levels, gains)
@@ -150,13 +159,20 @@ class Study:
         solution = self._solution(s, errors, checks, is_limited=not settled)
         return replace(solution, evidence=self._evidence(self._engine.log[logged:]))
 
+    def _extrapolated(self) -> tuple[Complexes, Reals]:
+        found = [self._meshing.extrapolate(self._levels, [run.s for run in self._runs])]
+        if self._meshing.is_second_order and isinstance(self._pilot, Continued):
+            meshes = [partial(run.record.scattering, run.until) for run in self._runs]
+            found.append(extrapolate_aligned(self._levels, meshes))
+        return min(found, key=lambda each: self._effort.counted(each[1]))
+
     def _loss(self) -> tuple[Complexes, Reals]:
         """What loss multiplies S by, and its error, from the coarsest two meshes that serve."""
         results, runs = [], 2 * len(self._meshing.causes)
         for run, finer in zip_longest(self._runs, self._levels[1:]):
-            record = replace(run.record, duration=self._duration)
+            record = replace(run.record, duration=run.until)
             logarithm, errors = self._meshing.loss(self._engine, record)
-            self._spent += runs * self._meshing.price(record.level, self._duration).seconds
+            self._spent += runs * self._meshing.price(record.level, run.until).seconds
             results.append(logarithm)
             if len(results) > 1:
                 best = limit(self._levels[: len(results)], results, (2.0,))
@@ -180,27 +196,33 @@ class Study:
         return self._spent + price <= self._effort.budget
 
     def _ring_down(self) -> Recording:
-        """The coarsest mesh, run until the block is quiet or the cost limit is near."""
-        pilot = self._run(1, 2 * self._meshing.duration)
-        while pilot.truncation > self._tolerance / 2 and self._affords(
-            self._meshing.first_levels, pilot.duration
-        ):
-            longer = self._run(1, 2 * pilot.duration)
-            if longer.residue > 0.5:
-                raise SimulationError("The openEMS run is unstable: its probes do not decay.")
-            stalled = 0.7 * pilot.truncation < longer.truncation < AUDIBLE
-            pilot = longer
-            if stalled:  # what is left is rounding, not ringing
+        """The coarsest mesh, run until the block is quiet or its ringing is known.
+
+        It ends too where the cost limit is near.
+        """
+        pilot, before = self._run(1, 2 * self._meshing.duration), np.inf
+        while pilot.truncation > self._tolerance / 2:
+            if 0.7 * before < pilot.truncation < AUDIBLE:  # what is left is rounding, not ringing
                 break
+            continued = Continued(*(vars(pilot)[each.name] for each in fields(pilot)))
+            can_go_on = self._affords(self._meshing.first_levels, pilot.duration)
+            if continued.truncation < (self._tolerance / 2 if can_go_on else pilot.truncation):
+                self._meshing.recording = Continued
+                return continued
+            if not can_go_on:
+                break
+            pilot, before = self._run(1, 2 * pilot.duration), pilot.truncation
+            if pilot.residue > 0.5:
+                raise SimulationError("The openEMS run is unstable: its probes do not decay.")
         return pilot
 
     def _measure(self, level: int) -> _Run:
         started, pilot, duration = perf_counter(), self._pilot, self._duration
         if level == 1:
             missing = pilot.missing_after(duration)
-            return _Run(pilot, pilot.scattering(duration), missing, self._pilot_seconds)
+            return _Run(pilot, duration, missing, self._pilot_seconds)
         record = self._run(level, duration)
-        return _Run(record, record.s, pilot.missing_from(record), perf_counter() - started)
+        return _Run(record, duration, pilot.missing_from(record), perf_counter() - started)
 
     def _add_level(self, level: int) -> None:
         """Run one more mesh. If it rings for longer than the pilot did, lengthen all of them."""
@@ -213,6 +235,9 @@ class Study:
             if self._duration > self._pilot.duration:
                 self._pilot = self._run(1, 1.5 * self._duration)
             self._runs = [self._measure(each) for each in levels]
+        # Continued records need not be of one length, and a coarse mesh may ring the longest.
+        if isinstance(record := self._runs[-1].record, Continued):
+            self._duration = record.shortest(self._tolerance, 0.0, lambda _: True)
 
     def _solution(
         self, s: Complexes, errors: Reals, checks: dict[str, float], is_limited: bool

@@ -2,17 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
-from qwt.arrays import Complexes
+from qwt.arrays import Complexes, Reals
 from qwt.network.evidence import FieldMap
 from qwt.network.solution import NO_BOUND, largest
+from qwt.solvers.fdtd.model import Pulse
 from qwt.solvers.fdtd.probes import Signals
 
 NOISE = 3e-6  # changes of S below this are rounding
 _SLOWEST_DECAY = 0.8  # over a fifth of the record; a slower one cannot be told from none
 AUDIBLE = 3e-5  # a change of S that is surely no rounding
+
+Spectra = Callable[[Signals, Reals], Complexes]  # [probe, frequency], at those frequencies
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +26,9 @@ class Recording:
     cells: str
     duration: float
     signals: dict[str, Signals]  # by run
-    scattering: Callable[[float], Complexes]  # from the record up to a time
+    pulse: Pulse
+    frequencies: Reals
+    read: Callable[[Reals, Spectra], Complexes]  # S at some frequencies, from its signals
     models: dict[str, Path]
     fields: dict[str, FieldMap]
 
@@ -31,7 +36,22 @@ class Recording:
     def residue(self) -> float:
         return max(signals.residue for signals in self.signals.values())
 
+    def scattering(self, until: float, shift: float = 0.0) -> Complexes:
+        """From the record up to a time, at the frequencies moved by a share of themselves."""
+        if shift:
+            return self.read(self.frequencies * (1 + shift), partial(self._spectra, until=until))
+        if until not in self._known:
+            self._known[until] = self.read(self.frequencies, partial(self._spectra, until=until))
+        return self._known[until]
+
+    def _spectra(self, signals: Signals, frequencies: Reals, until: float) -> Complexes:
+        return signals.spectra(frequencies, until)
+
     @cached_property
+    def _known(self) -> dict[float, Complexes]:
+        return {}
+
+    @property
     def s(self) -> Complexes:
         return self.scattering(self.duration)
 

@@ -69,6 +69,11 @@ class Pulse:
     def duration(self) -> float:
         return 9 / (pi * self.half_width)
 
+    @property
+    def top(self) -> float:
+        """The frequency above which it is lost in rounding."""
+        return self.centre + 2.5 * self.half_width
+
 
 @dataclass(frozen=True)
 class Model:

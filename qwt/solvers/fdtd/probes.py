@@ -26,15 +26,23 @@ class Signals:
 
         A smooth fade keeps what still rings outside the span from leaking into it.
         """
-        interval = (self.times[-1] - self.times[0]) / (len(self.times) - 1)
         times = self.times[self.times < until]
         window = np.sin(np.pi / 2 * np.minimum((until - times) / (_FADE * until), 1)) ** 2
+        return self.transform(window, frequencies)
+
+    def transform(self, window: Reals, frequencies: Reals) -> Complexes:
+        """Of the first samples, each with its weight."""
         # Summed in blocks, so that the table of phases has 2√n rows and not n.
-        size = isqrt(len(times)) + 1
-        padded = np.pad(self.values[:, : len(times)] * window, ((0, 0), (0, size**2 - len(times))))
-        turns = -2j * np.pi * interval * np.outer(np.arange(size), frequencies)
-        blocks = padded.reshape(-1, size, size) @ np.exp(turns)
-        return (blocks * np.exp(size * turns)).sum(axis=1)
+        size = isqrt(count := len(window)) + 1
+        padded = np.zeros((len(self.values), size**2))
+        padded[:, :count] = self.values[:, :count] * window
+        turn = -2j * np.pi * self.interval * frequencies
+        blocks = padded.reshape(-1, size, size) @ _powers(np.exp(turn), size).view(float)
+        return (blocks.view(complex) * _powers(np.exp(size * turn), size)).sum(axis=1)
+
+    @property
+    def interval(self) -> float:
+        return float(self.times[-1] - self.times[0]) / (len(self.times) - 1)
 
     @property
     def by_name(self) -> dict[str, Reals]:
@@ -45,6 +53,11 @@ class Signals:
         """The last tenth of the record, relative to its peak."""
         size = np.abs(self.values)
         return float(size[:, -max(1, len(self.times) // 10) :].max() / size.max())
+
+
+def _powers(bases: Complexes, count: int) -> Complexes:
+    """[power from 0, base]. Far quicker than as many exponentials."""
+    return np.ascontiguousarray(np.vander(bases, count, increasing=True).T)
 
 
 def read_signals(folder: Path, names: tuple[str, ...], duration: float) -> Signals:

@@ -16,7 +16,7 @@ from qwt.solvers.effort import Effort, require_tem_ports
 from qwt.solvers.fdtd import loss, ports, wedge
 from qwt.solvers.fdtd.convergence import Meshing
 from qwt.solvers.fdtd.cost import Cost
-from qwt.solvers.fdtd.decay import Recording
+from qwt.solvers.fdtd.decay import Recording, Spectra
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.extrapolation import extrapolate
 from qwt.solvers.fdtd.field import by_driven_port, read_dump
@@ -135,19 +135,21 @@ class Revolved(Meshing):
             for port in self._driven_ports
         ]
         signals = [read_signals(folder, tuple(wedge.PROBES), duration) for folder in folders]
-        read_at = ports.grid_frequencies(self.block, lattice, self.frequencies)
 
-        def scattering(until: float) -> Complexes:
-            voltages = (each.spectra(read_at, until) for each in signals)
+        def scattering(frequencies: Reals, spectra: Spectra) -> Complexes:
+            read_at = ports.grid_frequencies(self.block, lattice, frequencies)
+            voltages = (spectra(each, read_at) for each in signals)
             return ports.scattering(
                 [ports.separate(self.block, lattice, read_at, v) for v in voltages]
             )
 
-        return Recording(
+        return self.recording(
             level,
             f"{len(lattice.radial) - 1} × {len(lattice.axial) - 1}",
             duration,
             {f"port{port}": each for port, each in enumerate(signals, start=1)},
+            self._pulse,
+            self.frequencies,
             scattering,
             {"model": folders[0] / "model.xml"},
             {"section": self._field_map(lattice, folders[0], shown)} if shown else {},
@@ -175,6 +177,7 @@ class ProfileMeshing(Revolved):
     """Walls that are functions of z, with their corners corrected and their low steps modelled."""
 
     block: Profile
+    is_second_order = True
 
     def plan(self, accuracy: float, resolved: float) -> tuple[Reals, Reals]:
         self.mesh = plan_mesh(self.block, float(self.frequencies[-1]), accuracy, resolved)

@@ -16,7 +16,7 @@ from qwt.solvers.effort import Effort, require_single_modes
 from qwt.solvers.fdtd import loss
 from qwt.solvers.fdtd.convergence import Meshing
 from qwt.solvers.fdtd.cost import Cost
-from qwt.solvers.fdtd.decay import Recording
+from qwt.solvers.fdtd.decay import Recording, Spectra
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.extrapolation import extrapolate_singular, limit
 from qwt.solvers.fdtd.junction.bend import bend_piece
@@ -69,18 +69,22 @@ class JunctionMeshing(Meshing):
                 sector_piece(junction, self._seam, self._plan, level, self._alternating, depth),
             )
         )
-        return Recording(
+        return self.recording(
             level,
             " × ".join(str(len(axis) - 1) for axis in sector.piece.mesh.lines),
             duration,
             {"bend": bend.signals, "sector": sector.signals},
+            self._pulse,
+            self.frequencies,
             partial(self._joined, bend, sector),
             {"model": sector.folder / "model.xml", "bend": bend.folder / "model.xml"},
             junction_fields(bend, sector, shown) if shown else {},
         )
 
-    def _joined(self, bend: Record, sector: Record, until: float) -> Complexes:
-        return join(*(each.scattering(self.frequencies, until) for each in (bend, sector)))
+    def _joined(
+        self, bend: Record, sector: Record, frequencies: Reals, spectra: Spectra
+    ) -> Complexes:
+        return join(*(each.scattering(frequencies, spectra) for each in (bend, sector)))
 
     def loss(self, engine: Engine, record: Recording) -> tuple[Complexes, Reals]:
         def scattering(depth: float) -> Complexes:
@@ -110,12 +114,14 @@ class AlternatingMeshing(JunctionMeshing):
         super().__init__(harmonic.junction, frequencies, replace(effort, shown_frequency=None))
         self.block = harmonic
 
-    def _joined(self, bend: Record, sector: Record, until: float) -> Complexes:
+    def _joined(
+        self, bend: Record, sector: Record, frequencies: Reals, spectra: Spectra
+    ) -> Complexes:
         """The sector's run and its time reverse, mixed so that the bend's echo suits the seam.
 
         That holds where the harmonic fades towards the seam too, and no power crosses it.
         """
-        inner, outer = (each.waves(self.frequencies, until) for each in (bend, sector))
+        inner, outer = (each.waves(frequencies, spectra) for each in (bend, sector))
         echo = inner.outgoing[1] / inner.incident[1]
         (a1, a2), (b1, b2) = outer.incident, outer.outgoing
         mix = (echo * a1.conj() - b1.conj()) / (a1 - echo * b1)

@@ -1,11 +1,14 @@
 """The junction's field on three planes, for 1 W from the central coax."""
 
+from functools import partial
+
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
 from qwt.network.evidence import FieldMap
 from qwt.solvers.fdtd.field import by_driven_port, read_dump
 from qwt.solvers.fdtd.junction.piece import Record
+from qwt.solvers.fdtd.probes import Signals
 
 
 def junction_fields(bend: Record, sector: Record, frequency: float) -> dict[str, FieldMap]:
@@ -14,7 +17,8 @@ def junction_fields(bend: Record, sector: Record, frequency: float) -> dict[str,
         each.waves(np.array([frequency]), each.signals.times[-1]) for each in (bend, sector)
     )
     # The wave that crosses the seam with 1 W in, and the sector's echo of it.
-    through, back = bend.scattering(np.array([frequency]), bend.signals.times[-1])[0, 1]
+    whole = partial(Signals.spectra, until=bend.signals.times[-1])
+    through, back = bend.scattering(np.array([frequency]), whole)[0, 1]
     load = outer.outgoing[0, 0] / outer.incident[0, 0]
     crossing = through / (1 - back * load)
     drive = np.sqrt(2) * crossing / outer.incident[0, 0]

@@ -10,6 +10,7 @@ from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
 from qwt.geometry.divider import Junction
 from qwt.solvers.fdtd.conformal import CutMesh
+from qwt.solvers.fdtd.decay import Spectra
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.model import Box, Property, Pulse
 from qwt.solvers.fdtd.ports import Waves, scattering
@@ -125,16 +126,15 @@ class Record:
     signals: Signals
     folder: Path
 
-    def waves(self, frequencies: Reals, until: float) -> Waves:
-        spectra = self.signals.spectra(frequencies, until)
-        voltages = dict(zip(self.signals.names, spectra, strict=True))
+    def waves(self, frequencies: Reals, spectra: Spectra) -> Waves:
+        voltages = dict(zip(self.signals.names, spectra(self.signals, frequencies), strict=True))
         incident, outgoing = zip(
             *(tap.waves(voltages, frequencies) for tap in self.piece.taps), strict=True
         )
         return Waves(np.array(incident), np.array(outgoing))
 
-    def scattering(self, frequencies: Reals, until: float) -> Complexes:
-        waves = self.waves(frequencies, until)
+    def scattering(self, frequencies: Reals, spectra: Spectra) -> Complexes:
+        waves = self.waves(frequencies, spectra)
         if self.piece.absorbing.stop:  # on the driven side
             return scattering([waves])
         # A radial end absorbs poorly. The piece is lossless, so the time reverse is a second run.
