@@ -1,0 +1,29 @@
+"""Finds the design files, with no slow import."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from qwt.errors import DesignError
+
+_ENDINGS = (".yaml", ".yml")
+
+
+def design_files(places: Iterable[Path]) -> list[Path]:
+    """Each file named, and the design files directly inside each folder named."""
+    files = []
+    for place in places:
+        if place.is_dir():
+            # Editors and file managers leave hidden companions such as `._feed.yaml`.
+            found = [
+                path
+                for path in sorted(place.iterdir())
+                if path.suffix.lower() in _ENDINGS and not path.name.startswith((".", "~$"))
+            ]
+            if not found:
+                raise DesignError(f"{place}: holds no .yaml design file. Make one with qwt init.")
+            files += found
+        elif place.exists():
+            files.append(place)
+        else:
+            raise DesignError(f"{place}: no such file or folder. Check the path.")
+    return list({path.parent.resolve() / path.name: path for path in files}.values())
