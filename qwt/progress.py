@@ -25,9 +25,10 @@ def watched(task: str, limit: float = float("inf"), remedy: str = "") -> Iterato
         signal.setitimer(signal.ITIMER_REAL, min(max(_INTERVAL, waited / 4), 60))
 
     before = signal.signal(signal.SIGALRM, tick)
-    signal.setitimer(signal.ITIMER_REAL, _INTERVAL)
+    outer = signal.setitimer(signal.ITIMER_REAL, _INTERVAL)
     try:
         yield
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, before)
+        signal.setitimer(signal.ITIMER_REAL, *outer)
