@@ -1,27 +1,21 @@
 rule report:
-    """Judge a design, and write all the files of its folder."""
-    input:
-        driver.awaited,
+    """For a batch of designs whose simulations are stored: judge each, and write its folder."""
     output:
         driver.done("report"),
-    log:
-        driver.log("report"),
-    localrule: True
-    threads: 1
+    threads: driver.threads("report")
     resources:
-        mem_mb=900,
+        mem_mb=driver.memory_mb("report"),
+        runtime=driver.runtime("report"),
     shell:
-        "{driver.command} report {wildcards.key}"
+        "{driver.command} report {wildcards.key} {threads}"
 
 
 rule index:
     """Lay all designs side by side. It fails if any was refused, for the exit status."""
     input:
-        driver.pending("report"),
+        driver.pending("simulate", "report"),
     output:
         driver.done("index", "all"),
-    log:
-        driver.log("index", "all"),
     retries: 0
     localrule: True
     threads: 1

@@ -1,13 +1,11 @@
 rule simulate:
-    """Synthesise a part and run every solver on it; shared by all designs of that part."""
+    """For a batch of parts: synthesise each, run every solver on it, and write its reports."""
     output:
         driver.done("simulate"),
-    log:
-        driver.log("simulate"),
-    priority: driver.priority
-    threads: driver.threads
+    priority: driver.priority("simulate")
+    threads: driver.threads("simulate")
     resources:
-        mem_mb=driver.memory_mb,
-        runtime=driver.runtime,
+        mem_mb=driver.memory_mb("simulate"),
+        runtime=driver.runtime("simulate"),
     shell:
         "{driver.command} simulate {wildcards.key} {threads}"

@@ -162,10 +162,12 @@ def first_message(done):
 
 
 def jobs_run(output):
-    """How many jobs of each rule Snakemake set out to run."""
-    stats = re.search(r"Job stats:\n(.*?)total", output, re.DOTALL)
-    counts = re.findall(r"^(\w+) +(\d+)$", stats[1] if stats else "", re.MULTILINE)
-    return {rule: int(count) for rule, count in counts if rule != "all"}
+    """How many simulations, reports and indexes a run set out to make."""
+    planned = re.search(r"Estimated cost: (?:(\d+) simulations? and )?(\d+) report", output)
+    index = re.search(r"^index +(1)$", output, re.MULTILINE)
+    counts = *(planned.groups() if planned else (0, 0)), index and index[1]
+    named = zip(("simulate", "report", "index"), (int(each or 0) for each in counts), strict=True)
+    return {job: count for job, count in named if count}
 
 
 def summary(results, name):

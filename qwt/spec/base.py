@@ -156,6 +156,11 @@ class Design(Level):
         """A design of about the same cost that is quick to synthesise, if there is one."""
         return self
 
+    @property
+    def _synthesis_seconds(self) -> float:
+        """Roughly, for scheduling: nothing tells how long a search will be."""
+        return 0.0
+
     def _unused_by_solvers(self) -> frozenset[str]:
         """The keys whose values change neither the part nor its simulation."""
         return self._REPORTING
@@ -191,6 +196,10 @@ class Tunable(Design):
 
     def _draft(self) -> Self:
         return self._with(compensate=False)
+
+    @property
+    def _synthesis_seconds(self) -> float:
+        return max(super()._synthesis_seconds, 1.0 * self.compensate)
 
 
 Kinds = Mapping[str, type[Design]]  # by name; a file that names none is of the first

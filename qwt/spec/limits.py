@@ -11,3 +11,4 @@ DESIGNS = 10_000
 SMOOTH_WAVELENGTHS = 100  # of a taper, at the top of its span
 PREVIEW_SECONDS = 60  # for each design of `qwt design`
 SYNTHESIS_SECONDS = 1800  # in a run
+FORECAST_SECONDS = 20  # in a dry run, for all the searches that it must make to know a cost

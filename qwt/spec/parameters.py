@@ -160,6 +160,10 @@ class Parametric(Loaded):
     def _draft(self) -> "Parametric":
         return self._with(tune=None, fit=None)
 
+    @property
+    def _synthesis_seconds(self) -> float:
+        return 5.0 * bool(self.tune or self.fit)
+
     def _unused_by_solvers(self) -> frozenset[str]:
         unused = self._requirement_if(shapes_part=bool(self.tune))
         # Values that are found change every formula, in whichever key.

@@ -8,6 +8,7 @@ import shutil
 import sys
 from collections.abc import Callable, Container
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,9 +16,11 @@ import qwt
 from qwt import atomic
 from qwt.errors import QwtError
 from qwt.progress import watched
-from qwt.workflow import processes, resources
+from qwt.spec import limits
+from qwt.workflow import forecast, processes, resources
+from qwt.workflow.batches import Batch, pack
 from qwt.workflow.layout import Layout
-from qwt.workflow.plan import JOBS, Plan, Ticket
+from qwt.workflow.plan import JOBS, Plan
 from qwt.workflow.study import gather
 
 
@@ -48,6 +51,8 @@ class Driver:
             f" {root}"
         )
         self.plan: Plan | None = None  # a cluster job does not plan again
+        self._batches: dict[str, dict[str, Batch]] = {rule: {} for rule in JOBS}
+        self._progress: forecast.Progress | None = None
         self._lock_file: IO[str] | None = None
 
     def steer(self, workflow: Any) -> None:
@@ -75,14 +80,21 @@ class Driver:
                     " this folder."
                 )
             forced = JOBS if asked.forceall else asked.forcerun
-            self.announce(plan := self.prepare(typed_setting(workflow, "designs"), forced))
-            if self._dry_run and plan.is_all_refused:
+            # A dry run has an executor of its own, and only a cluster has a count of nodes.
+            is_remote = workflow.non_local_exec or (
+                self._dry_run and workflow.resource_settings.nodes
+            )
+            cores = None if is_remote else workflow.resource_settings.cores or 1
+            self.announce(plan := self.prepare(typed_setting(workflow, "designs"), forced, cores))
+            if plan.is_all_refused:
+                if not self._dry_run:
+                    self.fail()
                 raise QwtError("No design can be computed.")
         except QwtError as error:
             print(error, file=sys.stderr)
             raise SystemExit(1) from None
 
-    def prepare(self, designs: object, forced: Container[str] = ()) -> Plan:
+    def prepare(self, designs: object, forced: Container[str] = (), cores: int | None = 1) -> Plan:
         """Lock the results folder, and plan the run of these files or folders."""
         places = designs if isinstance(designs, list) else [designs]
         entries = gather(Path(str(place)) for place in places)
@@ -91,10 +103,12 @@ class Driver:
                 self._lock()
                 shutil.rmtree(self.layout.run, ignore_errors=True)
             with watched("Planning"):
-                self.plan = Plan(self.layout, entries, forced)
-            for job, tickets in () if self._dry_run else self.plan.tickets.items():
-                for key, ticket in tickets.items():
-                    atomic.write_text(self.layout.ticket(job, key), json.dumps(ticket))
+                self.plan = Plan(
+                    self.layout, entries, forced, limits.FORECAST_SECONDS * self._dry_run
+                )
+            self._batches = pack(self.plan.tickets, cores)
+            if not self._dry_run:
+                self._write_orders(self.plan)
         except OSError as error:
             raise QwtError(
                 f"{self.layout.root.resolve()}: cannot be written ({error.strerror}). Put that"
@@ -102,14 +116,22 @@ class Driver:
             ) from None
         return self.plan
 
+    def _write_orders(self, plan: Plan) -> None:
+        self.layout.marks.mkdir(parents=True, exist_ok=True)
+        for job in JOBS:
+            for key, ticket in plan.tickets[job].items():
+                atomic.write_text(self.layout.ticket(job, key), json.dumps(ticket))
+            for key, batch in self._batches[job].items():
+                atomic.write_text(self.layout.batch(job, key), json.dumps(asdict(batch)))
+
     def announce(self, plan: Plan) -> None:
         """Every mistake and the cost, before anything is simulated."""
         for error in plan.errors:
             print(error, file=sys.stderr)
-        if forecast := plan.forecast():
-            print(forecast, file=sys.stderr)
-        elif self._dry_run:
-            print("Estimated cost: nothing, as every simulation is stored.", file=sys.stderr)
+        if self._dry_run and not plan.is_all_refused:
+            print(forecast.design_table(plan), file=sys.stderr)
+        if self._dry_run or plan.tickets["report"]:
+            print(forecast.overall(plan), file=sys.stderr)
 
     def close(self) -> None:
         if self._lock_file:
@@ -133,49 +155,46 @@ class Driver:
                 file=sys.stderr,
             )
 
-    def done(self, job: str, key: str = "{key}") -> str:
+    def done(self, rule: str, key: str = "{key}") -> str:
         """A dry run must not take the marks that a killed run left for its own."""
-        return str(self.layout.done(f"dry-{job}" if self._dry_run else job, key))
+        return str(self.layout.batch_done(f"dry-{rule}" if self._dry_run else rule, key))
 
-    def log(self, job: str, key: str = "{key}") -> str:
-        return str(self.layout.log(job, key))
-
-    def pending(self, job: str) -> Callable[[Any], list[str]]:
-        return lambda _: [self.done(job, key) for key in self._tickets(job)]
+    def pending(self, *rules: str) -> Callable[[Any], list[str]]:
+        return lambda _: [self.done(rule, key) for rule in rules for key in self._batches[rule]]
 
     def goal(self, wildcards: Any) -> list[str]:
         return self.pending("index")(wildcards) or [str(self.layout.index)]
 
-    def awaited(self, wildcards: Any) -> list[str]:
-        """The mark of the simulation that must run before a report, if one must."""
-        key = self._ticket("report", wildcards.key)["jobs"]["simulate"]
-        return [self.done("simulate", key)] if key in self._tickets("simulate") else []
-
-    def priority(self, wildcards: Any) -> float:
+    def priority(self, rule: str) -> Callable[[Any], float]:
         """The longest first, so that no core waits for one straggler."""
-        return 1 + self._ticket("simulate", wildcards.key)["seconds"]
+        return lambda wildcards: 1 + self._batch(rule, wildcards.key).seconds
 
-    def threads(self, wildcards: Any) -> int:
-        return resources.threads(self._ticket("simulate", wildcards.key)["memory"])
+    def threads(self, rule: str) -> Callable[[Any], int]:
+        return lambda wildcards: self._batch(rule, wildcards.key).threads
 
-    def memory_mb(self, wildcards: Any, attempt: int) -> int:
-        return resources.memory_mb(self._ticket("simulate", wildcards.key)["memory"], attempt)
-
-    def runtime(self, wildcards: Any, attempt: int) -> int:
-        return resources.runtime_minutes(
-            self._ticket("simulate", wildcards.key)["seconds"], attempt
+    def memory_mb(self, rule: str) -> Callable[[Any, int], int]:
+        return lambda wildcards, attempt: resources.memory_mb(
+            self._batch(rule, wildcards.key).memory, attempt
         )
 
-    def _tickets(self, job: str) -> dict[str, Ticket]:
-        return self.plan.tickets[job] if self.plan else {}
+    def runtime(self, rule: str) -> Callable[[Any, int], int]:
+        return lambda wildcards, attempt: resources.runtime_minutes(
+            self._batch(rule, wildcards.key).seconds, attempt
+        )
 
-    def _ticket(self, job: str, key: str) -> Ticket:
-        return self._tickets(job).get(key) or json.loads(self.layout.ticket(job, key).read_bytes())
+    def _batch(self, rule: str, key: str) -> Batch:
+        path = self.layout.batch(rule, key)
+        return self._batches[rule].get(key) or Batch(**json.loads(path.read_bytes()))
 
     def start(self) -> None:
         processes.cancel_jobs_when_stopped()
+        if self.plan:
+            self._progress = forecast.Progress(self.layout, self.plan)
+            self._progress.start()
 
     def succeed(self) -> None:
+        if self._progress:
+            self._progress.end()
         shutil.rmtree(self.layout.run, ignore_errors=True)
         print(f"Results: {self.layout.index.absolute()}", file=sys.stderr)
 
@@ -183,7 +202,8 @@ class Driver:
         """After a failed job the index rule has not run, so list what there is."""
         from qwt.workflow.listing import build_index
 
-        ticket = self._ticket("index", "all")
+        assert self.plan
+        ticket = self.plan.tickets["index"]["all"]
         with suppress(OSError):  # on a full disk the jobs have already said so
             if not self.layout.failure("index", "all").exists():
                 failed = build_index(self.layout, ticket)

@@ -2,18 +2,20 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 import tempfile
-from contextlib import chdir, closing
+from contextlib import chdir, closing, suppress
 from pathlib import Path
 
 from qwt import atomic
 from qwt.errors import QwtError
+from qwt.spec import limits
 from qwt.workflow import processes
 from qwt.workflow.layout import Layout
-from qwt.workflow.study import gather
+from qwt.workflow.places import design_files
 
 
 def workflow_folder() -> Path:
@@ -26,7 +28,7 @@ def launch(
     places: list[Path], out: Path, cores: int | None, profile: str | None, extra: list[str]
 ) -> int:
     """Returns Snakemake's exit status. `extra` holds further options for it."""
-    entries = gather(places)
+    files = design_files(places)
     designs = [os.path.abspath(place) for place in places]
     home = workflow_folder()
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(home / "Snakefile")]
@@ -47,8 +49,7 @@ def launch(
         raise QwtError(
             f"{out}: cannot be made a folder of results ({error.strerror}). Choose another --out."
         ) from None
-    is_doubtful = len(entries) == 1 or not any(entry.design for entry in entries)
-    if is_doubtful and not extra and _all_refused(designs, out):
+    if _is_one_design(files) and not extra and _all_refused(designs, out):
         return 1
     return _run(command, extra, out, {"designs": designs, "results": "."})
 
@@ -68,6 +69,14 @@ def _run(command: list[str], extra: list[str], folder: Path, config: dict[str, o
     status = process.wait()
     path.unlink(missing_ok=True)
     return status if status >= 0 else 128 - status
+
+
+def _is_one_design(files: list[Path]) -> bool:
+    """A study is not worth planning twice."""
+    with suppress(OSError):
+        if len(files) == 1 and files[0].stat().st_size <= limits.FILE_BYTES:
+            return not re.search(rb"(?m)^vary:", files[0].read_bytes())
+    return len(files) == 1
 
 
 def _all_refused(designs: list[str], out: Path) -> bool:

@@ -41,6 +41,10 @@ class Layout:
         """What one run tells its jobs, and they tell it. No later run looks at it."""
         return self.store / "run"
 
+    @property
+    def marks(self) -> Path:
+        return self.run / "marks"
+
     def design(self, name: str) -> Path:
         return self.root / name
 
@@ -56,8 +60,14 @@ class Layout:
     def ticket(self, job: str, key: str) -> Path:
         return self.run / f"{job}-{key}.json"
 
+    def batch(self, rule: str, key: str) -> Path:
+        return self.run / f"{rule}-batch-{key}.json"
+
+    def batch_done(self, rule: str, key: str) -> Path:
+        return self.run / f"{rule}-batch-{key}.done"
+
     def done(self, job: str, key: str) -> Path:
-        return self.run / f"{job}-{key}.done"
+        return self.marks / f"{job}-{key}.done"
 
     def failure(self, job: str, key: str) -> Path:
-        return self.run / f"{job}-{key}.failed"
+        return self.marks / f"{job}-{key}.failed"

@@ -1,22 +1,24 @@
-"""The plan of one run: the jobs that the results folder lacks, and each one's ticket.
+"""The plan of one run: the steps that the results folder lacks, and each one's ticket.
 
-A ticket is all that a job is told. Only content decides what is current: no date does, and none
+A ticket is all that a step is told. Only content decides what is current: no date does, and none
 of Snakemake's own records.
 """
 
 from collections.abc import Container
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
+from time import thread_time
 from typing import Any
 
 from qwt import kinds
 from qwt.errors import QwtError
+from qwt.progress import watched
 from qwt.solvers import suite
 from qwt.solvers.fdtd.cost import Cost
 from qwt.spec.base import Design
 from qwt.spec.files import Entry, design_keys
 from qwt.spec.vary import label
-from qwt.units import spell_duration
 from qwt.workflow import resources
 from qwt.workflow.archive import is_whole
 from qwt.workflow.fingerprints import digest, file_digests, report_tools, simulation_tools
@@ -26,15 +28,25 @@ from qwt.workflow.ownership import Folder, refuse
 Ticket = dict[str, Any]
 
 JOBS = ("simulate", "report", "index")
-_START_UP = 1.0  # seconds that a job takes besides its simulation
 _UNKNOWN_MEMORY = 75e6  # bytes, for a part whose cost is known only by running it
+_LIGHT = {"seconds": resources.REPORT_SECONDS, "memory": 0.0}
 
 
 class Plan:
-    """Making one reads the results folder, and writes nothing. `forced` jobs run in any case."""
+    """Making one reads the results folder, and writes nothing. `forced` jobs run in any case.
 
-    def __init__(self, layout: Layout, entries: list[Entry], forced: Container[str] = ()) -> None:
-        self._layout, self._forced = layout, forced
+    For up to `patience` seconds it synthesises designs whose cost shows in no other way.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        entries: list[Entry],
+        forced: Container[str] = (),
+        patience: float = 0.0,
+    ) -> None:
+        self._layout, self._forced, self._patience = layout, forced, patience
+        self._synthesis = 0.0  # seconds, of all pending simulations
         self.tickets: dict[str, dict[str, Ticket]] = {job: {} for job in JOBS}
         self._pieces: dict[object, Cost] = {}  # of all pending simulations, each once
         simulation_tools()  # without openEMS the run is refused, and not each design
@@ -43,7 +55,7 @@ class Plan:
         self.rows = [self._row(entry) for entry in entries]
         key, root = digest(self.rows, report_tools()), Folder(layout.root)
         if self.tickets["report"] or self.errors or "index" in forced or not root.holds(key):
-            self.tickets["index"]["all"] = {"key": key, "designs": self.rows}
+            self.tickets["index"]["all"] = {"key": key, "designs": self.rows} | _LIGHT
             self._clashes += root.clashes(INDEX_FILES)
         refuse(self._clashes)
 
@@ -55,18 +67,13 @@ class Plan:
     def is_all_refused(self) -> bool:
         return all(row["error"] for row in self.rows)
 
-    def forecast(self) -> str | None:
-        """What the simulations that are not yet stored will cost; None if there are none."""
-        if not (pending := self.tickets["simulate"].values()):
-            return None
-        total = sum(self._pieces.values(), Cost(_START_UP * len(pending)))
-        longest = _START_UP + max(ticket["seconds"] for ticket in pending)
-        count = "1 simulation" if len(pending) == 1 else f"{len(pending)} simulations"
-        return (
-            f"Estimated cost: {count}, about {spell_duration(total.seconds)} of one core in all."
-            f" The largest takes about {spell_duration(longest)}, and asks for"
-            f" {resources.memory_mb(total.memory, attempt=1)} MB of memory."
-        )
+    @property
+    def seconds(self) -> float:
+        """Of one core, with every shared piece counted once."""
+        pending = self.tickets["simulate"].values()
+        least = sum(self._pieces.values(), Cost()).seconds
+        besides = self._synthesis + resources.REPORT_SECONDS * len(self.tickets["report"])
+        return resources.usual_seconds(least, len(pending)) + besides
 
     def _row(self, entry: Entry) -> dict[str, Any]:
         """The design as the index lists it."""
@@ -94,10 +101,16 @@ class Plan:
         # Designs that agree in all that a simulation depends on share it.
         is_stored = "simulate" not in self._forced and is_whole(self._layout.simulation(simulation))
         if not is_stored and simulation not in self.tickets["simulate"]:
-            self._pieces |= (pieces := _piece_costs(design))
-            cost = asdict(sum(pieces.values(), Cost()))
-            self.tickets["simulate"][simulation] = orders | cost | {"tools": tools}
-        self.tickets["report"][report] = orders | {"tools": report_tools() | compared}
+            pieces, synthesis = self._costs(design)
+            self._pieces |= pieces
+            cost = sum(pieces.values(), Cost())
+            usual = {"seconds": resources.usual_seconds(cost.seconds) + synthesis}
+            self.tickets["simulate"][simulation] = orders | asdict(cost) | usual | {"tools": tools}
+            self._synthesis += synthesis
+        awaited = {"awaited": simulation} if simulation in self.tickets["simulate"] else {}
+        self.tickets["report"][report] = (
+            orders | _LIGHT | awaited | {"tools": report_tools() | compared}
+        )
 
         solids = ["conductors.step"] if report_tools()["build123d"] else []
         self._clashes += folder.clashes([*DESIGN_FILES, *solids])
@@ -105,18 +118,29 @@ class Plan:
             self._clashes.append(saved)
         return jobs
 
+    def _costs(self, design: Design) -> tuple[dict[object, Cost], float]:
+        """Of each piece, and the seconds of the synthesis."""
+        if draft := design._draft():
+            return _piece_costs(draft, is_final=draft == design), design._synthesis_seconds
+        pieces, started = dict[object, Cost](), thread_time()
+        if self._patience > 0:
+            with suppress(QwtError), watched("Synthesis", self._patience):
+                pieces = _piece_costs(design, is_final=False)
+        self._patience -= (taken := thread_time() - started)
+        if pieces:
+            return pieces, taken
+        return {design: Cost(design.cost_limit / 4, _UNKNOWN_MEMORY)}, 0.0
 
-def _piece_costs(design: Design) -> dict[object, Cost]:
-    if not (draft := design._draft()):
-        return {design: Cost(design.cost_limit / 2, _UNKNOWN_MEMORY)}
+
+def _piece_costs(design: Design, is_final: bool) -> dict[object, Cost]:
     try:
-        _, part = kinds.synthesise(draft)
+        _, part = kinds.synthesise(design)
         return {
             (piece, part.span, design.accuracy): cost
             for piece, cost in suite.costs(part, design._effort()).items()
         }
     except Exception as error:
         # Only its job can tell whether a design fails as its draft does, or show a fault of qwt's.
-        if isinstance(error, QwtError) and draft == design:
+        if isinstance(error, QwtError) and is_final:
             raise
         return {}

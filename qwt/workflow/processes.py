@@ -26,6 +26,13 @@ def stand_ins(scratch: Path) -> dict[str, str]:
     return variables
 
 
+def unusable(error: OSError) -> str:
+    return (
+        f"{error.filename or 'A file'} could not be used: {error.strerror or error}. Put that"
+        " right, and run again."
+    )
+
+
 def end_with_parent() -> None:
     """So that even a parent that is killed outright leaves nothing running."""
     if sys.platform == "linux":
@@ -35,6 +42,18 @@ def end_with_parent() -> None:
 def heeded_stops() -> list[signal.Signals]:
     """Under nohup, a hang-up is none."""
     return [stop for stop in STOPS if signal.getsignal(stop) != signal.SIG_IGN]
+
+
+def interrupt_once() -> None:
+    """A stop raises KeyboardInterrupt, so that scratch files go. A second would cut that short."""
+
+    def interrupt(*_: object) -> None:
+        for stop in STOPS:
+            signal.signal(stop, lambda *_: None)
+        raise KeyboardInterrupt
+
+    for stop in {signal.SIGTERM, *heeded_stops()}:
+        signal.signal(stop, interrupt)
 
 
 def cancel_jobs_when_stopped() -> None:

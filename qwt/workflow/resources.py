@@ -1,18 +1,27 @@
-"""What a simulation asks of the scheduler, from its estimated cost; more on every retry."""
+"""What a job will take and asks of the scheduler, from its least cost; more on every retry."""
 
 from math import ceil
 
-_BASE_MEMORY_MB = 600  # two Python processes with their libraries
+REPORT_SECONDS = 0.3
+# Over the least cost, for longer runs and a further mesh; and for the other solvers.
+_USUAL_FACTOR, _USUAL_SECONDS = 2.0, 0.3
+_BASE_MEMORY_MB = 900  # the Python processes with their libraries, and a report
 _MEMORY_PER_THREAD = 40e6  # bytes of mesh; on less, openEMS's threads mostly wait for each other
 _MOST_THREADS = 4
-# The estimate covers the first three meshes. The next one costs about twice as much again, and
-# a part that rings may need a run several times as long.
-_TIME_MARGIN = 10
+_TIME_MARGIN = 5  # a part that rings may need runs several times as long
 _MEMORY_MARGIN = 4
+
+
+def usual_seconds(least: float, simulations: int = 1) -> float:
+    return _USUAL_FACTOR * least + _USUAL_SECONDS * simulations
 
 
 def threads(memory: float) -> int:
     return max(1, min(int(memory / _MEMORY_PER_THREAD), _MOST_THREADS))
+
+
+def spare_threads(cores: int, jobs: int) -> int:
+    return min(cores // jobs, _MOST_THREADS)
 
 
 def memory_mb(memory: float, attempt: int) -> int:

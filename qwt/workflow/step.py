@@ -1,11 +1,10 @@
-"""Runs the job of one ticket, and turns any failure into a message."""
+"""Runs the steps of a batch, each from its ticket, and turns any failure into a message."""
 
 import json
 import logging
-import os
-import signal
 import sys
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from qwt import atomic
@@ -16,55 +15,64 @@ from qwt.workflow.layout import Layout
 _log = logging.getLogger("qwt")
 
 
-def _start_logging(path: Path, label: str) -> None:
-    """Progress goes to the terminal, and everything to the log."""
+def run_steps(
+    layout: Layout, steps: Iterable[Sequence[str]], threads: int, is_quiet: bool
+) -> Iterator[None]:
+    """Yields after each step."""
     logging.raiseExceptions = False  # a full disk is reported once, by the job
-    terminal = logging.StreamHandler()
-    terminal.setLevel(logging.INFO)
-    terminal.setFormatter(logging.Formatter("%(label)s: %(message)s", defaults={"label": label}))
     _log.setLevel(logging.DEBUG)
-    _log.addHandler(terminal)
+    with ExitStack() as kept:
+        for number, (job, key) in enumerate(steps):
+            if not number and job != "index":
+                from qwt.solvers.fdtd.engine import reusing_workers
+
+                kept.enter_context(reusing_workers())
+            _run(layout, job, key, threads, is_quiet)
+            yield
+
+
+@contextmanager
+def _logging(path: Path, label: str, is_quiet: bool) -> Iterator[None]:
+    """Progress goes to the terminal, and everything to the log."""
+    terminal = logging.StreamHandler()
+    terminal.setLevel(logging.WARNING if is_quiet else logging.INFO)
+    terminal.setFormatter(logging.Formatter("%(label)s: %(message)s", defaults={"label": label}))
     path.parent.mkdir(parents=True, exist_ok=True)
-    _log.addHandler(logging.FileHandler(path, "w", errors="replace"))
-
-
-def main(root: str, job: str, key: str, threads: str = "1") -> int:
-    # So that a cancelled job removes its scratch files.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    processes.end_with_parent()
-    layout = Layout(Path(root))
-    origin = ""
+    _log.handlers = [terminal, file := logging.FileHandler(path, "w", errors="replace")]
     try:
-        os.environ.update(processes.stand_ins(layout.store))
-        ticket = json.loads(layout.ticket(job, key).read_bytes())
-        origin = f"{ticket['file']}: " if "file" in ticket else ""
-        _start_logging(layout.log(job, key), ticket.get("name", job))
-        getattr(jobs, job)(layout, ticket, int(threads))
-        atomic.write_text(layout.done(job, key), "")
-    except QwtError as error:
-        cause = str(error)
-    except OSError as error:
-        cause = (
-            f"{error.filename or 'A file'} could not be used: {error.strerror or error}. Put that"
-            " right, and run again."
-        )
-    except MemoryError:
-        cause = "The job ran out of memory. Give it more, or allow a larger accuracy."
-    except Exception as error:
-        _log.debug("Unexpected error", exc_info=True)
-        cause = (
-            f"qwt itself failed ({error!r}). Please report this, with"
-            f" {layout.log(job, key).absolute()}."
-        )
-    except KeyboardInterrupt:
-        return 130
-    else:
+        yield
+    finally:
+        _log.handlers = []
         with suppress(OSError):
-            layout.failure(job, key).unlink()  # left by an earlier attempt
-        return 0
-    message = f"{origin}{cause}"
-    print(message, file=sys.stderr)
-    _log.debug("%s", message)
+            file.close()
+
+
+def _run(layout: Layout, job: str, key: str, threads: int, is_quiet: bool) -> None:
+    origin = ""
+    with ExitStack() as logged:
+        try:
+            ticket = json.loads(layout.ticket(job, key).read_bytes())
+            if "awaited" in ticket and not layout.done("simulate", ticket["awaited"]).exists():
+                return
+            origin = f"{ticket['file']}: " if "file" in ticket else ""
+            logged.enter_context(_logging(layout.log(job, key), ticket.get("name", job), is_quiet))
+            getattr(jobs, job)(layout, ticket, threads)
+            atomic.write_text(layout.done(job, key), "")
+            return
+        except QwtError as error:
+            cause = str(error)
+        except OSError as error:
+            cause = processes.unusable(error)
+        except MemoryError:
+            cause = "The job ran out of memory. Give it more, or allow a larger accuracy."
+        except Exception as error:
+            _log.debug("Unexpected error", exc_info=True)
+            cause = (
+                f"qwt itself failed ({error!r}). Please report this, with"
+                f" {layout.log(job, key).absolute()}."
+            )
+        message = f"{origin}{cause}"
+        print(message, file=sys.stderr)
+        _log.debug("%s", message)
     with suppress(OSError):
         atomic.write_text(layout.failure(job, key), message)
-    return 1

@@ -61,10 +61,9 @@ def test_snakemake_with_the_profile_gives_the_local_numbers(local):
     )
     assert done.returncode == 0, done.stderr
     assert_same_numbers(local, local / "remote")
-    # Only the simulations became cluster jobs, each with the memory and time estimated for it.
-    assert [
-        bool(re.fullmatch(r"\d+ main COMPLETED 6\d\dM 6:00", job)) for job in jobs() - before
-    ] == [True, True]
+    # One job for both designs, with the memory and time estimated for them.
+    (job,) = jobs() - before
+    assert re.fullmatch(r"\d+ main COMPLETED 9\d\dM 6:00", job)
 
 
 def test_qwt_run_keeps_the_user_s_partition_and_retries_with_more(local):
@@ -90,10 +89,8 @@ def test_qwt_run_keeps_the_user_s_partition_and_retries_with_more(local):
     assert "above the cost_limit" in (local / "by qwt" / "index.html").read_text()
     ran = [job.split()[1:] for job in jobs() - before]
     assert {partition for partition, *_ in ran} == {"chosen"}
-    assert sorted(job[2:] for job in ran if job[1] == "FAILED") == [
-        ["1200M", "20:00"],
-        ["600M", "5:00"],
-    ]
+    first, retry = sorted([int(job[2][:-1]), job[3]] for job in ran if job[1] == "FAILED")
+    assert (first[1], retry) == ("6:00", [2 * first[0], "24:00"])
 
 
 def test_a_machine_s_own_configuration_is_never_touched(tmp_path):

@@ -191,6 +191,10 @@ class Divider(Tunable, Metal):
     def _draft(self) -> Self:
         return self._with(compensate=False, tune=None)
 
+    @property
+    def _synthesis_seconds(self) -> float:
+        return 200.0 if self.tune else 20.0 * self.compensate
+
     def _unused_by_solvers(self) -> frozenset[str]:
         match = self.match
         complete = match.segments is not None or bool(

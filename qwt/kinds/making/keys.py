@@ -87,6 +87,10 @@ class Made(Design, Metal):
         """Whether any key asks for more than the idealised part."""
         return any(dict(self).get(key) for key in (*self._MAKING, "source_line", "load_line"))
 
+    @property
+    def _synthesis_seconds(self) -> float:
+        return 30.0 * self._is_made
+
     def _idealised(self) -> Self:
         blank: dict[str, Any] = dict.fromkeys(
             dict(self).keys() & {*self._MAKING, "source_line", "load_line"}
