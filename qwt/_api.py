@@ -9,6 +9,7 @@ import skrf
 
 from qwt import atomic, kinds
 from qwt.analysis.assessment import assess, part_warnings
+from qwt.analysis.deciding import decided
 from qwt.errors import QwtError
 from qwt.geometry import part as geometry
 from qwt.report.summary import segment_records
@@ -79,7 +80,9 @@ def solve(part: Part | Design, solver: str = JUDGE) -> Result:
         if any(each.between for each in part.design._required):
             solutions |= suite.solve_all_ports(part._part, part._effort)
     result = assess(part._part, kinds.criteria(part.design), solutions, by=solver)
-    solution, figures = solutions[solver], result.figures[solver]
+    if solver == JUDGE:
+        result = decided(result, part._effort)
+    solution, figures = result.solutions[solver], result.figures[solver]
     return Result(
         solution.network,
         figures.error,

@@ -171,4 +171,7 @@ def _verdict_warnings(
         elif reflection.within(required.band).errors.max() >= NO_BOUND:
             yield "The error has no bound in the passband, so there is no pass."
         else:
-            yield (f"The error estimate straddles t{name[1:]}. A smaller accuracy may decide it.")
+            yield (
+                f"The error estimate straddles t{name[1:]}. A smaller accuracy or a larger"
+                " cost_limit may decide it."
+            )

@@ -1,4 +1,4 @@
-"""The work behind each rule. A job imports what it needs only when it runs, to start quickly."""
+"""The work of each step. A job imports what it needs only when it runs, to start quickly."""
 
 import fcntl
 import logging
@@ -17,7 +17,10 @@ from qwt.workflow.layout import ARCHIVE, Layout
 from qwt.workflow.ownership import Folder
 
 if TYPE_CHECKING:
+    from qwt.geometry.part import Part
     from qwt.network.solution import Solution
+    from qwt.solvers.effort import Effort
+    from qwt.spec.base import Design
 
 Ticket = dict[str, Any]
 
@@ -37,10 +40,29 @@ def simulate(layout: Layout, ticket: Ticket, threads: int) -> None:
     remedy = "Use fewer sections, a lower return_loss or a narrower passband."
     with watched(f"{ticket['name']}: synthesis", limits.SYNTHESIS_SECONDS, remedy):
         design, part = kinds.synthesise(design)
-    effort = replace(design._effort(), threads=threads, memo=partial(_shared_piece, layout))
     with watched(f"{ticket['name']}: simulation"):
-        solved = Solved(design, part, kinds.solve_all(design, part, effort))
+        solved = Solved(
+            design, part, kinds.solve_all(design, part, _effort(layout, design, threads))
+        )
     atomic.write_bytes(layout.simulation(ticket["jobs"]["simulate"]), archive_bytes(solved))
+
+
+def _effort(layout: Layout, design: "Design", threads: int) -> "Effort":
+    return replace(design._effort(), threads=threads, memo=partial(_shared_piece, layout))
+
+
+def _finer(
+    layout: Layout, key: str, design: "Design", part: "Part", effort: "Effort"
+) -> dict[str, "Solution"]:
+    """A simulation again with another effort, which is stored beside it."""
+    from qwt.solvers.suite import solve_all
+    from qwt.workflow.archive import Solved, archive_bytes, read_archive
+
+    path = layout.simulation(fingerprints.digest(key, repr(effort)))
+    with suppress(*_DAMAGE):
+        return read_archive(path).solutions
+    atomic.write_bytes(path, archive_bytes(Solved(design, part, found := solve_all(part, effort))))
+    return found
 
 
 def _shared_piece(layout: Layout, inputs: str, compute: Callable[[], "Solution"]) -> "Solution":
@@ -58,11 +80,13 @@ def _shared_piece(layout: Layout, inputs: str, compute: Callable[[], "Solution"]
         return solution
 
 
-def report(layout: Layout, ticket: Ticket, _: int) -> None:
+def report(layout: Layout, ticket: Ticket, threads: int) -> None:
     from qwt import kinds
     from qwt.analysis.assessment import assess
+    from qwt.analysis.deciding import decided
     from qwt.analysis.making import assess_making
     from qwt.report.page import report_files
+    from qwt.solvers.all_ports import ALL_PORTS
     from qwt.spec.files import design_from
     from qwt.workflow.archive import archive_bytes, read_archive
 
@@ -78,12 +102,16 @@ def report(layout: Layout, ticket: Ticket, _: int) -> None:
     design = solved.design._with(
         **{key: value for key, value in asked if key in asked._unused_by_solvers()}
     )
-    part = replace(solved.part, load=design._load())
+    part = replace(solved.part, load=design._load(), all_ports=ALL_PORTS in solved.solutions)
     result = assess(part, kinds.criteria(design), solved.solutions)
+    with watched(f"{ticket['name']}: refinement"):
+        finer = partial(_finer, layout, ticket["jobs"]["simulate"], design)
+        result = decided(result, _effort(layout, design, threads), finer)
+    solved = replace(solved, solutions=result.solutions)
     with watched(f"{ticket['name']}: report", limits.SYNTHESIS_SECONDS, "Leave tolerance out."):
         making = assess_making(result)
     for warning in (*result.warnings, *making.warnings):
-        _log.info("warning: %s", warning)
+        _log.warning("warning: %s", warning)
 
     versions = {"qwt": __version__, "openEMS": solved.solutions["openems"].evidence.version}
     for package in ("numpy", "scipy", "scikit-rf", "snakemake"):

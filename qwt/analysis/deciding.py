@@ -1,0 +1,75 @@
+"""Refines a simulation whose verdict is too close to call."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from math import floor, log2
+
+from qwt.analysis.assessment import Assessment, assess
+from qwt.analysis.figures import TOO_CLOSE, Outcome
+from qwt.errors import SimulationError
+from qwt.geometry.part import Part
+from qwt.network.solution import Solution
+from qwt.solvers import JUDGE, suite
+from qwt.solvers.all_ports import ALL_PORTS
+from qwt.solvers.effort import Effort
+
+Solve = Callable[[Part, Effort], dict[str, Solution]]
+
+_STEPS = 2, 8  # the least and the most by which one round is to cut the error
+_GAIN = 1.3  # a round that cuts it by less has met a floor
+_FINEST = 1e-5  # single precision allows no smaller error
+
+_log = logging.getLogger(__name__)
+
+
+def decided(result: Assessment, effort: Effort, solve: Solve = suite.solve_all) -> Assessment:
+    """With finer solutions, until the verdict is called, or the cost limit or a floor is met."""
+    part, spent = replace(result.part, untuned=None), result.solutions[JUDGE].cost
+    while result.verdict == TOO_CLOSE and spent < effort.cost_limit:
+        close = min(
+            (each for each in result.outcomes[JUDGE] if each.verdict == TOO_CLOSE), key=_margin
+        )
+        name = ALL_PORTS if close.requirement.between else JUDGE
+        before = result.solutions[name]
+        if not before.converged or (error := _error(result, name, close)) <= _FINEST:
+            break
+        wanted = min(max(_margin(close) / 2, error / _STEPS[1]), error / _STEPS[0])
+        finer = replace(
+            effort,
+            accuracy=min(2.0 ** floor(log2(wanted)), effort.accuracy / 2),
+            cost_limit=effort.cost_limit - spent,
+            is_piece=close.requirement.port == 1,
+        )
+        _log.info("too close to call, so refining to %.1e", finer.accuracy)
+        try:
+            found = solve(part, finer)
+        except SimulationError:  # what is left of the cost limit does not pay for it
+            break
+        spent += found[JUDGE].cost
+        better = {
+            each: _kept(result.solutions[each], found[each])
+            for each in found.keys() & result.solutions.keys()
+        }
+        result = assess(result.part, result.criteria, result.solutions | better)
+        if not found[name].converged or _error(result, name, close) > error / _GAIN:
+            break
+    return result
+
+
+def _margin(outcome: Outcome) -> float:
+    return abs(outcome.worst.size - outcome.requirement.limit)
+
+
+def _error(result: Assessment, name: str, outcome: Outcome) -> float:
+    errors, port = result.loaded[name].errors, outcome.requirement.port
+    return float((errors if port is None else errors[:, port, 0]).max())
+
+
+def _kept(old: Solution, new: Solution) -> Solution:
+    """The finer of the two. Whether it converged is judged by the accuracy that was first asked."""
+    if new.errors.max() >= old.errors.max():
+        return old
+    if old.converged:
+        return replace(new, converged=True, warnings=old.warnings)
+    return new
