@@ -32,6 +32,7 @@ _MESHINGS: dict[type, Callable[..., Meshing]] = {
     Harmonic: AlternatingMeshing,
 }
 _CHEAP = 0.1  # seconds; what a single step costs
+_FEW = 8  # different pieces
 _LEAP = 15  # times the cost; smaller cells alone raise it by less
 _LONGEST_MODEL = 300  # wavelengths; a longer part's model is meshed for a lower frequency
 
@@ -54,7 +55,7 @@ def solve(block: Block, frequencies: Reals, effort: Effort) -> Solution:
 
         if isinstance(block, Body) and (cutting := _cutting(block, frequencies, effort)):
             shares = {
-                piece: _first_share(piece, cost, frequencies, effort)
+                piece: _first_share(piece, cost, len(costs), frequencies, effort)
                 for piece, cost in costs.items()
             }
             whole, solved = solve_row(cutting.row(frequencies), simulate, effort, shares)
@@ -84,10 +85,12 @@ def block_costs(block: Block, frequencies: Reals, effort: Effort) -> dict[Block,
     return costs
 
 
-def _first_share(piece: Block, cost: Cost, frequencies: Reals, effort: Effort) -> float:
+def _first_share(piece: Block, cost: Cost, count: int, frequencies: Reals, effort: Effort) -> float:
     """Of the accuracy: a 16th for a cheap piece, and up to half, as the root of its cost."""
     usual = max(cost.seconds, _CHEAP)
     share = min(2 ** round(log2(usual / _CHEAP) / 2) / 16, 0.5)
+    # A profile's first meshes mostly do far better than asked, so a few may be asked for less.
+    share = max(share, 0.25) if count <= _FEW and isinstance(piece, Profile) else share
     # A finer accuracy may call for a step of microns to be meshed, which is seldom worth its cost.
     while share < 0.5:
         asked = replace(effort, accuracy=share * effort.accuracy, cost_limit=np.inf)
