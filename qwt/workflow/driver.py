@@ -197,6 +197,7 @@ class Driver:
             self._progress.end()
         shutil.rmtree(self.layout.run, ignore_errors=True)
         print(f"Results: {self.layout.index.absolute()}", file=sys.stderr)
+        processes.prepare_to_exit()
 
     def fail(self) -> None:
         """After a failed job the index rule has not run, so list what there is."""

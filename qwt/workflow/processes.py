@@ -1,10 +1,12 @@
 """What qwt's processes need of the machine, and how they end together."""
 
 import ctypes
+import gc
 import getpass
 import os
 import signal
 import sys
+import threading
 from contextlib import suppress
 from pathlib import Path
 
@@ -72,3 +74,11 @@ def cancel_jobs_when_stopped() -> None:
 
     for stop in heeded_stops():
         signal.signal(stop, cancel)
+
+
+def prepare_to_exit() -> None:
+    """Python would wait a second for the scheduler's timer, and collect every library's objects."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
+    gc.freeze()
