@@ -56,9 +56,8 @@ def file_pen(name: str, number: int) -> Pen:
 
 def rounded(values: Reals, digits: int = 5) -> list[float | None]:
     """Short JSON numbers; a gap where there is no finite value."""
-    return [
-        float(f"{value:.{digits}g}") if abs(value) < np.inf else None for value in values.tolist()
-    ]
+    text = f"%.{digits}g " * len(values) % tuple(values.tolist())
+    return [value if abs(value) < np.inf else None for value in map(float, text.split())]
 
 
 def line(x: Reals, y: Reals, pen: Pen) -> Json:

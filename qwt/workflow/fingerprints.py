@@ -9,8 +9,6 @@ from importlib import import_module, metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qwt.solvers.fdtd import bindings
-
 if TYPE_CHECKING:
     from qwt.spec.base import Design
 
@@ -40,6 +38,7 @@ def file_digests(design: "Design", leaving_out: Container[str] = ()) -> dict[str
     return {name: file_digest(Path(name)) for name in names}
 
 
+@cache
 def installed_version(package: str) -> str | None:
     try:
         return metadata.version(package)
@@ -50,6 +49,8 @@ def installed_version(package: str) -> str | None:
 @cache
 def simulation_tools() -> dict[str, Any]:
     """By name, so that a job can tell which differs from what was planned with."""
+    from qwt.solvers.fdtd import bindings  # with the whole solver, which the index does not need
+
     return _solving_tools(with_judging=False) | {"openEMS": bindings.fingerprint()}
 
 

@@ -11,7 +11,6 @@ from math import ceil, inf
 from typing import Any, TypeVar
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
 
 from qwt.arrays import Complexes, Reals
 from qwt.geometry import coax
@@ -96,6 +95,8 @@ def _logarithm(matrices: np.ndarray) -> Complexes:
 
 def _inductance(lattice: Lattice, walls: list[Edge], conductivity: float) -> Reals:
     """The permeability that each cell gains from 1 m of depth in walls of this conductivity."""
+    from scipy.ndimage import distance_transform_edt
+
     r, z = lattice.radial, lattice.axial
     finest = min(np.diff(r).min(), np.diff(z).min())
     samples = []

@@ -8,6 +8,7 @@ of the six components, and its equal neighbours merge into few boxes.
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 from math import ceil
 from typing import Any
 
@@ -113,11 +114,16 @@ def _slab_bounds(lines: Triple) -> list[list[float]]:
 
 def _spread(values: Reals, shape: tuple[int, int]) -> Reals:
     """Onto line, cell, line, ... of both axes, each place taking the value at or before it."""
+    return values.take(_spread_places(shape, values.shape))
+
+
+@lru_cache(32)
+def _spread_places(shape: tuple[int, int], given: tuple[int, int]) -> np.ndarray:
     rows, columns = (
         np.minimum(np.arange(2 * count - 1) // 2, size - 1)
-        for count, size in zip(shape, values.shape, strict=True)
+        for count, size in zip(shape, given, strict=True)
     )
-    return values[np.ix_(rows, columns)]
+    return np.add.outer(rows * given[1], columns)
 
 
 def _rectangles(
