@@ -225,19 +225,23 @@ class Study:
         return _Run(record, duration, pilot.missing_from(record), perf_counter() - started)
 
     def _add_level(self, level: int) -> None:
-        """Run one more mesh. If it rings for longer than the pilot did, lengthen all of them."""
+        """Run one more mesh. If it rings for longer than the pilot did, lengthen the runs."""
         self._runs.append(self._measure(level))
-        levels = self._levels
+        # Continued records need not be of one length, and a coarse mesh may ring the longest.
+        is_continued = isinstance(self._pilot, Continued)
+        levels = [level] if is_continued else self._levels
         while self._runs[-1].truncation > 4 * max(self._tolerance, self._runs[0].truncation):
             if not self._affords({*levels, *self._meshing.first_levels}, 1.6 * self._duration):
                 return
             self._duration *= 1.6
-            if self._duration > self._pilot.duration:
+            if self._duration > self._pilot.duration and not is_continued:
                 self._pilot = self._run(1, 1.5 * self._duration)
-            self._runs = [self._measure(each) for each in levels]
-        # Continued records need not be of one length, and a coarse mesh may ring the longest.
-        if isinstance(record := self._runs[-1].record, Continued):
-            self._duration = record.shortest(self._tolerance, 0.0, lambda _: True)
+            before = self._runs[-1].truncation
+            self._runs[-len(levels) :] = [self._measure(each) for each in levels]
+            if is_continued and before / 2 < self._runs[-1].truncation < NO_BOUND:
+                return  # the fit has met the rounding
+        if is_continued:
+            self._duration = self._runs[-1].record.shortest(self._tolerance, 0.0, lambda _: True)
 
     def _solution(
         self, s: Complexes, errors: Reals, checks: dict[str, float], is_limited: bool
