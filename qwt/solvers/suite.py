@@ -168,3 +168,14 @@ def costs(part: Part, effort: Effort) -> dict[object, Cost]:
     for block in part.blocks.values():
         found |= block_costs(block, part.frequencies, effort).items()
     return found | all_ports.costs(part, effort)
+
+
+def resonance(part: Part) -> float:
+    """How much longer than its delay a wave may stay in it, by ideal lines; 1 at least.
+
+    A part magnifies the meshes' errors, and rings, about so many times.
+    """
+    frequencies, delay = part.frequencies, sum(block.delay for block in part.blocks.values())
+    s = solve(replace(part, load=None), "ideal", Effort()).s
+    dwell = np.abs(np.diff(s, axis=0)).max(axis=(1, 2)) / (2 * np.pi * np.diff(frequencies))
+    return max(float(dwell.max()) / (delay + 0.1 / (2 * np.pi * frequencies[-1])), 1.0)

@@ -14,7 +14,6 @@ from typing import Any
 from qwt import kinds
 from qwt.errors import QwtError
 from qwt.progress import watched
-from qwt.solvers import suite
 from qwt.solvers.fdtd.cost import Cost
 from qwt.spec.base import Design
 from qwt.spec.files import Entry, design_keys
@@ -70,10 +69,8 @@ class Plan:
     @property
     def seconds(self) -> float:
         """Of one core, with every shared piece counted once."""
-        pending = self.tickets["simulate"].values()
-        least = sum(self._pieces.values(), Cost()).seconds
-        besides = self._synthesis + resources.REPORT_SECONDS * len(self.tickets["report"])
-        return resources.usual_seconds(least, len(pending)) + besides
+        reports = resources.REPORT_SECONDS * len(self.tickets["report"])
+        return sum(self._pieces.values(), Cost(self._synthesis + reports)).seconds
 
     def _row(self, entry: Entry) -> dict[str, Any]:
         """The design as the index lists it."""
@@ -103,9 +100,8 @@ class Plan:
         if not is_stored and simulation not in self.tickets["simulate"]:
             pieces, synthesis = self._costs(design)
             self._pieces |= pieces
-            cost = sum(pieces.values(), Cost())
-            usual = {"seconds": resources.usual_seconds(cost.seconds) + synthesis}
-            self.tickets["simulate"][simulation] = orders | asdict(cost) | usual | {"tools": tools}
+            cost = asdict(sum(pieces.values(), Cost(synthesis)))
+            self.tickets["simulate"][simulation] = orders | cost | {"tools": tools}
             self._synthesis += synthesis
         awaited = {"awaited": simulation} if simulation in self.tickets["simulate"] else {}
         self.tickets["report"][report] = (
@@ -129,7 +125,7 @@ class Plan:
         self._patience -= (taken := thread_time() - started)
         if pieces:
             return pieces, taken
-        return {design: Cost(design.cost_limit / 4, _UNKNOWN_MEMORY)}, 0.0
+        return {design: Cost(design.cost_limit / 2, _UNKNOWN_MEMORY)}, 0.0
 
 
 def _piece_costs(design: Design, is_final: bool) -> dict[object, Cost]:
@@ -137,7 +133,7 @@ def _piece_costs(design: Design, is_final: bool) -> dict[object, Cost]:
         _, part = kinds.synthesise(design)
         return {
             (piece, part.span, design.accuracy): cost
-            for piece, cost in suite.costs(part, design._effort()).items()
+            for piece, cost in resources.usual_costs(part, design._effort()).items()
         }
     except Exception as error:
         # Only its job can tell whether a design fails as its draft does, or show a fault of qwt's.

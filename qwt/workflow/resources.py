@@ -1,10 +1,17 @@
-"""What a job will take and asks of the scheduler, from its least cost; more on every retry."""
+"""What a job will take and asks of the scheduler; more on every retry."""
 
+from dataclasses import replace
 from math import ceil
 
+from qwt.geometry.part import Part
+from qwt.solvers import suite
+from qwt.solvers.effort import Effort
+from qwt.solvers.fdtd.cost import Cost
+
 REPORT_SECONDS = 0.3
-# Over the least cost, for longer runs and a further mesh; and for the other solvers.
-_USUAL_FACTOR, _USUAL_SECONDS = 2.0, 0.3
+# Fitted to random profiles: over the least cost, for longer runs and further meshes.
+_USUAL_FACTOR, _RESONANCE_POWER = 1.3, 1.25
+_PIECE_SECONDS = 0.2  # for meshing, storing and the other solvers
 _BASE_MEMORY_MB = 900  # the Python processes with their libraries, and a report
 _MEMORY_PER_THREAD = 40e6  # bytes of mesh; on less, openEMS's threads mostly wait for each other
 _MOST_THREADS = 4
@@ -12,8 +19,15 @@ _TIME_MARGIN = 5  # a part that rings may need runs several times as long
 _MEMORY_MARGIN = 4
 
 
-def usual_seconds(least: float, simulations: int = 1) -> float:
-    return _USUAL_FACTOR * least + _USUAL_SECONDS * simulations
+def usual_costs(part: Part, effort: Effort) -> dict[object, Cost]:
+    """Of each different piece. They are refused as in `suite.costs`."""
+    least = suite.costs(part, effort)
+    factor = _USUAL_FACTOR * suite.resonance(part) ** _RESONANCE_POWER
+    factor = min(factor, max(effort.cost_limit / sum(least.values(), Cost()).seconds, 1))
+    return {
+        piece: replace(cost, seconds=factor * cost.seconds + _PIECE_SECONDS)
+        for piece, cost in least.items()
+    }
 
 
 def threads(memory: float) -> int:
