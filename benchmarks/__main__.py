@@ -6,7 +6,18 @@
 import sys
 from pathlib import Path
 
-from benchmarks import accuracy, cascades, dividers, outlines, scaling, solvers, studies, tuning
+from benchmarks import (
+    accuracy,
+    cascades,
+    dividers,
+    forecasts,
+    outlines,
+    scaling,
+    slurm,
+    solvers,
+    studies,
+    tuning,
+)
 from benchmarks.measure import MISSES
 
 BENCHMARKS = {
@@ -26,6 +37,9 @@ BENCHMARKS = {
     "divider-solvers": dividers.solvers,
     "divider-tuning": dividers.tuned,
     "scaling": scaling.workflow,
+    "large-study": scaling.large_study,
+    "slurm": slurm.on_slurm,
+    "forecasts": forecasts.forecasts,
 }
 
 if sys.argv[1:2] == ["measured"] and len(sys.argv) == 3:

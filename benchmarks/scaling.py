@@ -1,15 +1,18 @@
 """How the workflow's time grows with designs, and falls with cores."""
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 from support import write_designs
 
-from benchmarks.measure import bar, run_workflow, scratch_folder
+from benchmarks.baseline import baseline_seconds
+from benchmarks.measure import Run, bar, run_workflow, scratch_folder
 from benchmarks.studies import thesis_run
 
 
-def _study(count: int) -> Path:
+@cache
+def study(count: int) -> Path:
     """Different parts of like cost, so that none shares a simulation."""
     loads = np.linspace(45, 55, count).round(4).tolist()
     text = (
@@ -19,10 +22,25 @@ def _study(count: int) -> Path:
     return write_designs(scratch_folder(), part=f"{text}vary:\n  load: {loads}\n")
 
 
+@cache
+def two_hundred() -> Run:
+    return run_workflow(study(200))
+
+
 def workflow() -> None:
-    ten, hundred = (run_workflow(_study(count)).seconds for count in (10, 100))
-    bar("100 designs over 10", hundred / ten, 11, f"{hundred:.0f} s, {ten:.1f} s")
-    one, two = (run_workflow(_study(20), cores=cores).seconds for cores in (1, 2))
-    bar("20 designs on two cores over one", two / one, 1 / 1.7, f"{two:.1f} s, {one:.1f} s")
-    dry, six = run_workflow(_study(1000), "--dry-run").seconds, thesis_run().seconds
-    bar("Dry run of 1,000 designs over running the six", dry / six, 1, f"{dry:.1f} s, {six:.1f} s")
+    six, run = thesis_run().seconds, two_hundred()
+    bar("200 designs, in baselines", run.seconds / baseline_seconds(), 1.5, f"{run.seconds:.0f} s")
+    again = run_workflow(study(200), results=run.results).seconds
+    bar("Those again, over running the six", again / six, 0.5, f"{again:.1f} s, {six:.1f} s")
+    one, two = (run_workflow(study(40), cores=cores).seconds for cores in (1, 2))
+    bar("40 designs on two cores over one", two / one, 1 / 1.7, f"{two:.1f} s, {one:.1f} s")
+    dry = run_workflow(study(1000), "--dry-run").seconds
+    bar("Dry run of 1,000 designs over running 200", dry / run.seconds, 0.2, f"{dry:.1f} s")
+
+
+def large_study() -> None:
+    small, large = two_hundred(), run_workflow(study(2000))
+    detail = f"{large.seconds:.0f} s, {small.seconds:.0f} s"
+    bar("2,000 designs over 200", large.seconds / small.seconds, 11, detail)
+    detail = f"{large.job_gigabytes:.2f} GB, {small.job_gigabytes:.2f} GB"
+    bar("Their largest job's memory", large.job_gigabytes / small.job_gigabytes, 2, detail)

@@ -21,7 +21,7 @@ def thesis() -> None:
     bar(
         "Six designs with reports, in baselines",
         run.seconds / baseline,
-        0.5,
+        0.06,
         f"{run.seconds:.1f} s",
     )
     bar("Largest job, GB", run.job_gigabytes, 1)
@@ -75,7 +75,7 @@ def thesis() -> None:
 
 def slow_wave() -> None:
     baseline = baseline_seconds()
-    for method in ("graded", "stepped"):
+    for method, most in {"graded": 0.25, "stepped": 0.25, "published": 1}.items():
         run = run_workflow(_STUDIES / "slow-wave" / f"{method}.yaml")
         solved = run.solved(method)
         real, matched = solved.solutions["openems"], solved.solutions["modematch"]
@@ -84,9 +84,12 @@ def slow_wave() -> None:
         print(
             f"- {method}: {solved.part.profile.transition_length * 1e3:.0f} mm; by mode"
             f" matching {db(matched.s11[band]).max():.1f} dB over the band and {db(at_centre):.1f}"
-            f" dB at 3.69 GHz; {summary(run.results, method)['verdict']}"
+            f" dB at 3.69 GHz"
         )
-        difference = float(np.abs(real.s11 - matched.s11).max())
-        bar("openEMS less mode matching", difference, min(0.02, real.error_estimate))
-        bar("Time, in baselines", run.seconds / baseline, 3, f"{run.seconds:.0f} s")
+        difference, detail = np.abs(real.s11 - matched.s11), f"of {real.error_estimate:.2g}"
+        bar("openEMS less mode matching", difference.max(), 0.05 if method == "published" else 0.02)
+        bar("  over its estimate", (difference / real.s11_errors).max(), 1, detail)
+        verdict = summary(run.results, method)["verdict"]
+        bar("Wrong verdicts", verdict != ("fail" if method == "published" else "pass"), 0)
+        bar("Time, in baselines", run.seconds / baseline, most, f"{run.seconds:.0f} s")
         bar("Memory, GB", run.job_gigabytes, 1)
