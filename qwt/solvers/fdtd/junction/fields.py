@@ -13,12 +13,10 @@ from qwt.solvers.fdtd.probes import Signals
 
 def junction_fields(bend: Record, sector: Record, frequency: float) -> dict[str, FieldMap]:
     """`bend` and `sector` cut through an output's axis; `top` has the angle as its second axis."""
-    inner, outer = (
-        each.waves(np.array([frequency]), each.signals.times[-1]) for each in (bend, sector)
-    )
+    at, whole = np.array([frequency]), partial(Signals.spectra, until=bend.signals.times[-1])
+    inner, outer = bend.waves(at, whole), sector.waves(at, whole)
     # The wave that crosses the seam with 1 W in, and the sector's echo of it.
-    whole = partial(Signals.spectra, until=bend.signals.times[-1])
-    through, back = bend.scattering(np.array([frequency]), whole)[0, 1]
+    through, back = bend.scattering(at, whole)[0, 1]
     load = outer.outgoing[0, 0] / outer.incident[0, 0]
     crossing = through / (1 - back * load)
     drive = np.sqrt(2) * crossing / outer.incident[0, 0]
