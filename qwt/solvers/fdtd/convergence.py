@@ -221,6 +221,9 @@ class Study:
         if level == 1:
             missing = pilot.missing_after(duration)
             return _Run(pilot, duration, missing, self._pilot_seconds)
+        if level == _FIELD_LEVEL and (shown := self._effort.shown_frequency):
+            # For a quarter of what is left, at most.
+            duration = pilot.for_fields(shown, duration, partial(self._affords, [level] * 4))
         record = self._run(level, duration)
         return _Run(record, duration, pilot.missing_from(record), perf_counter() - started)
 

@@ -79,6 +79,10 @@ class Recording:
             duration *= 0.9
         return duration
 
+    def for_fields(self, frequency: float, least: float, affords: Callable[[float], bool]) -> float:
+        """How long a run must be whose field is kept, as that cannot be continued."""
+        return least
+
     def missing_from(self, shorter: "Recording") -> float:
         """The truncation error of a shorter run on a finer mesh.
 

@@ -17,6 +17,7 @@ _LAG_SHARE, _MOST_LAGS, _MOST_ROWS = 0.65, 300, 600
 _FEWEST_LAGS = 8
 _SHORTER = (0.85, 0.93)  # the parts of a record whose continuations test that of the whole
 _SAFETY = 1.5
+_FIELD_ERROR, _MOST_FOR_FIELDS = 0.02, 6  # of a field map, and times the run that it may add
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,18 @@ class Continuation:
         tails = np.exp(self.joint * turn) / -np.expm1(self.poles[:, None] + turn)
         return self.signals.transform(np.ones(self.joint), frequencies) + self.amplitudes @ tails
 
+    def left_out(self, frequency: float, until: float) -> float:
+        """At most this share of the spectrum comes after a time, from waves that decay."""
+        turn, start = -2j * np.pi * self.signals.interval * frequency, until / self.signals.interval
+        whole, decaying = self.spectra(np.array([frequency])), self.poles.real < 0
+        poles = self.poles[decaying]
+        tails = np.exp(poles.real * max(start - self.joint, 0)) / np.abs(np.expm1(poles + turn))
+        late = (np.abs(self.amplitudes[:, decaying]) @ tails).max()
+        sums = (self.signals.values[:, : self.joint] * np.exp(turn * np.arange(self.joint))).cumsum(
+            1
+        )
+        return float(np.abs(whole - sums[:, int(start) :]).max(initial=late) / np.abs(whole).max())
+
 
 def _poles(values: Reals, stride: int) -> Complexes:
     """Those that all probes share."""
@@ -70,11 +83,13 @@ class Continued(Recording):
     def _spectra(self, signals: Signals, frequencies: Reals, until: float) -> Complexes:
         if not self._can_fit(until):
             return super()._spectra(signals, frequencies, until)
+        return self._fit(signals, until).spectra(frequencies)
+
+    def _fit(self, signals: Signals, until: float) -> Continuation:
         if (signals, until) not in self._fits:
-            self._fits[signals, until] = Continuation.fit(
-                signals, self.pulse.duration, until, self.pulse.top
-            )
-        return self._fits[signals, until].spectra(frequencies)
+            start, top = self.pulse.duration, self.pulse.top
+            self._fits[signals, until] = Continuation.fit(signals, start, until, top)
+        return self._fits[signals, until]
 
     def _can_fit(self, until: float) -> bool:
         return (until - self.pulse.duration) * self.pulse.top > _FEWEST_LAGS
@@ -96,6 +111,16 @@ class Continued(Recording):
         ):
             duration *= 0.9
         return duration
+
+    def for_fields(self, frequency: float, least: float, affords: Callable[[float], bool]) -> float:
+        fits, time = [self._fit(each, self.duration) for each in self.signals.values()], least
+        while (
+            time < _MOST_FOR_FIELDS * least
+            and affords(1.2 * time)
+            and max(fit.left_out(frequency, time) for fit in fits) > _FIELD_ERROR
+        ):
+            time *= 1.2
+        return time
 
     def missing_from(self, shorter: Recording) -> float:
         """Each mesh has a fit of its own, which tells its own error."""

@@ -129,10 +129,10 @@ def test_a_span_from_dc():
 RESONATOR = in_mm((1.5, 3.5, 0), (3.0, 3.5, 3), (1.5, 3.5, 12), (3.0, 3.5, 3), (1.5, 3.5, 0))
 
 
-def test_a_ringing_part_is_run_for_longer():
+def test_a_ringing_part_is_right_from_a_short_run():
     simulation = simulate(RESONATOR, SPAN, accuracy=5e-3, cut=False)
     assert simulation.converged
-    assert simulation.evidence.signals["mesh3_port1"]["time_s"][-1] > 30 * RESONATOR.delay
+    assert simulation.evidence.signals["mesh3_port1"]["time_s"][-1] < 15 * RESONATOR.delay
     assert (
         np.abs(simulation.s11 - modematch.solve(RESONATOR, SPAN).s11).max()
         <= simulation.error_estimate
@@ -140,7 +140,7 @@ def test_a_ringing_part_is_run_for_longer():
 
 
 def test_a_run_that_meets_the_cost_limit_says_so_and_still_bounds_its_error():
-    solution = assert_covered(RESONATOR, accuracy=1e-3, cost_limit=1.0, cut=False)
+    solution = assert_covered(RESONATOR, accuracy=1e-4, cost_limit=1.0, cut=False)
     assert not solution.converged
     assert "cost_limit" in solution.warnings[0]
 
