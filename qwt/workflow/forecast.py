@@ -69,20 +69,22 @@ class Progress:
 
     def line(self, elapsed: float) -> str:
         marks = {name.rpartition(".")[0] for name in os.listdir(self._layout.marks)}
-        seconds, designs = {True: 0.0, False: 0.0}, 0
+        seconds: dict[bool, list[float]] = {True: [], False: []}
+        designs = 0
         for job in ("simulate", "report"):
             for key, ticket in self._tickets[job].items():
                 is_over = self._layout.done(job, key).stem in marks or (
                     "awaited" in ticket
                     and self._layout.failure("simulate", ticket["awaited"]).exists()
                 )
-                seconds[is_over] += ticket["seconds"]
+                seconds[is_over].append(ticket["seconds"])
                 designs += is_over and job == "report"
         text = f"{designs:,} of {len(self._tickets['report']):,} designs done"
         if not all(seconds.values()):
             return text
-        left = elapsed * seconds[False] / seconds[True]
-        return f"{text}, about {spell_duration(max(round(left), 1))} left"
+        # One design that was far quicker than estimated must not set the pace of a long one.
+        left = max(elapsed * sum(seconds[False]) / sum(seconds[True]), max(seconds[False]) / 2, 1)
+        return f"{text}, about {spell_duration(round(left))} left"
 
     def _watch(self) -> None:
         started, (least, most) = time.monotonic(), _INTERVAL
