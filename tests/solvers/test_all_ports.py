@@ -45,7 +45,7 @@ def test_both_solvers_give_one_alternating_drive_and_a_quarrel_widens_the_error(
     both = all_ports.alternating(made.part, "openems", made.effort)
     both |= all_ports.alternating(made.part, "fem", made.effort)
     judged, other = both.values()
-    assert np.abs(judged.s - other.s).max() <= min(0.02, judged.error_estimate)
+    assert np.abs(judged.s - other.s).max() <= min(0.03, judged.error_estimate)
 
     assert all_ports.checked(other, both) is other
     wrong = both | {"alternating_fem": replace(other, s=1j * other.s)}

@@ -166,12 +166,12 @@ def test_a_divider_study_solves_its_junction_once(tmp_path):
     pieces = map(read_piece, (tmp_path / "out" / ".store").rglob("pieces/*.h5"))
     assert sum("bend" in piece.evidence.models for piece in pieces) == 1
     found = summary(tmp_path / "out", "d_match.sections-2")
-    assert set(found["solvers"]) == {"ideal", "openems"}
+    assert set(found["solvers"]) == {"ideal", "openems", "fem"}
     assert set(found["solvers"]["openems"]["bandwidth_by_level_hz"]) == {"-10", "-15"}
     page = (tmp_path / "out" / "d_match.sections-2" / "report.html").read_text()
     for phrase in (
         "Top view",
-        "Isolation between the outputs is not computed",
+        "They were not computed",
         "assumed",
         "12.04 dB",
     ):
