@@ -94,7 +94,8 @@ def build_lattice(mesh: Mesh, level: int, bias: int = 0) -> Lattice:
         + positive_share(outer[:, None] - ends, margin)
         - 1
     )
-    stretch = np.gradient(np.exp(ends.mean(axis=0)), axis=0) / np.gradient(radial)[:, None]
+    # An axial edge's capacitance follows its ring's area, which a drifting line changes twice over.
+    stretch = np.gradient(np.exp(ends.sum(axis=0)), axis=0) / np.gradient(radial**2)[:, None]
     along = filling * stretch * reciprocal(np.where(share > SLIVER, share, 0))
     along[[0, -1]] = 0
 

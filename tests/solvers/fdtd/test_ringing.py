@@ -7,6 +7,7 @@ from support import SLOW_LINE, in_mm, part_of, simulate
 from qwt.network.cascade import two_port
 from qwt.solvers import modematch
 from qwt.solvers.fdtd.alignment import extrapolate_aligned
+from qwt.solvers.fdtd.mesh import plan_mesh
 from qwt.solvers.fdtd.probes import Signals
 from qwt.solvers.fdtd.ringing import Continuation
 
@@ -64,3 +65,13 @@ def test_the_published_slow_wave_part_is_right_at_its_band_edge():
     errors = np.abs(real.s11[near] - matched[:, 0, 0])
     assert errors.max() <= min(0.05, real.error_estimate)
     assert real.error_estimate < 0.25
+
+
+def test_corners_that_share_a_mesh_line_leave_a_resonance_in_its_place():
+    rows = (3.19, 3.3), (1.59, 19.7), (2.9, 3.8), (0.91, 12.6), (2.82, 3.0), (1.5, 0)
+    profile = in_mm((1.5, 3.5, 0), *((radius, 3.5, length) for radius, length in rows))
+    frequencies = np.linspace(6e9, 11e9, 401)
+    assert plan_mesh(profile, frequencies[-1], 0.03, frequencies[-1]).drifts
+    real = simulate(profile, frequencies, cut=False, accuracy=0.03)
+    errors = np.abs(real.s11 - modematch.solve(profile, frequencies).s11)
+    assert errors.max() <= min(real.error_estimate, 3e-3)
