@@ -118,7 +118,9 @@ def _graded(design: Corrugated, family: Family, frequency: float) -> _Attempt:
         # One transition must be good by itself, and not only by cancelling its mirror image.
         single = np.abs(transition_reflection(cells.transition, cells.slow, frequencies[::8])).max()
         best = min(best, 2 * single)
-        if single <= 0.6 * goal and (worst := _worst(cells, frequencies)) <= goal:
+        # A few frequencies show most of those that miss.
+        is_hopeful = single <= 0.6 * goal and _worst(cells, frequencies[::8]) <= goal
+        if is_hopeful and (worst := _worst(cells, frequencies)) <= goal:
             return worst, (design, cells)
     raise DesignError(
         f"passband cannot be met by a graded transition of up to {len(cells.transition)}"
