@@ -1,6 +1,7 @@
 """Private: the kinds of design. Nothing outside this package asks which one it has."""
 
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -30,7 +31,8 @@ def synthesise(design: Design) -> tuple[Design, Part]:
 
 
 def solve_all(design: Design, part: Part, effort: Effort) -> dict[str, Solution]:
-    return suite.solve_all(part, effort) | kind_of(design).solve_more(design, part)
+    more = suite.aside(partial(kind_of(design).solve_more, design, part), effort.threads)
+    return suite.solve_all(part, effort) | more()
 
 
 def criteria(design: Design) -> Criteria:

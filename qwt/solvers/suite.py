@@ -64,10 +64,14 @@ def preview(part: Part, effort: Effort) -> dict[str, Solution]:
 
 def solve_all(part: Part, effort: Effort) -> dict[str, Solution]:
     """By solver. Beside those stand each of several blocks alone, and the part before tuning."""
-    is_shared = part.all_ports and effort.threads > 1
-    effort = replace(effort, threads=effort.threads // 2) if is_shared else effort
-    check = partial(all_ports.alternating, part, JUDGE, effort)
-    checking = _meanwhile(check) if is_shared else check
+    others: dict[str, Callable[[], Solution]] = {}
+    for name in _beside_judge(part):
+        work = partial(solve, part, name, effort)
+        # Finite elements keep global state, and must not outlive a refusal.
+        others[name] = work if SOLVERS[name].stands_in else aside(work, effort.threads)
+    cores = effort.threads if part.all_ports else 1
+    effort = replace(effort, threads=effort.threads // min(cores, 2))
+    checking = aside(partial(all_ports.alternating, part, JUDGE, effort), cores)
     # First, because it is the one that may refuse.
     judged, solutions = _solve(part, [JUDGE], effort)
     if not judged.converged:
@@ -77,9 +81,9 @@ def solve_all(part: Part, effort: Effort) -> dict[str, Solution]:
         warning = " ".join((f"{SOLVERS[JUDGE].label} has not converged: {how}.", *judged.warnings))
         judged = replace(judged, warnings=(warning,))
     unchecked = judged
-    for name in _beside_judge(part):
+    for name, other in others.items():
         _log.info("%s", SOLVERS[name].label)
-        solutions[name] = solve(part, name, effort)
+        solutions[name] = other()
         if SOLVERS[name].is_full_wave:
             judged = cross_checked(judged, solutions[name], SOLVERS[name].label)
     if part.all_ports:
@@ -92,8 +96,10 @@ def solve_all(part: Part, effort: Effort) -> dict[str, Solution]:
     return solutions | {JUDGE: judged}
 
 
-def _meanwhile(work: Callable[[], _Result]) -> Callable[[], _Result]:
-    """Starts it, and returns what waits for it. Unlike a pool's thread, it delays no exit."""
+def aside(work: Callable[[], _Result], cores: int) -> Callable[[], _Result]:
+    """What gives its result. With a spare core it starts now, on a thread that delays no exit."""
+    if cores < 2:
+        return work
     future: Future[_Result] = Future()
 
     def run() -> None:
