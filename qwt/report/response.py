@@ -46,7 +46,7 @@ def requirements_section(result: Assessment, making: Making, scale: Scale) -> Se
                 f"At ({scale.name})": f"{worst.frequency / scale.size:.4g}",
                 "VSWR, limit and worst": NOTHING
                 if required.wave not in ("S11", "reflection")
-                else "{:.3f}, {:.3f}".format(*vswr),
+                else ", ".join(f"{each:.3f}" if each <= 100 else "over 100" for each in vswr),
                 "Verdict": outcome.verdict,
             }
         )
