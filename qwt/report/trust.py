@@ -11,6 +11,7 @@ from qwt.solvers import SOLVERS
 
 _CHECKS = {
     "probe_decay": "the probes decayed to {} of their peak",
+    "continuation_error": "what still rang was continued by its resonances to within {}",
     "power_imbalance": "power balances to {}",
 }
 

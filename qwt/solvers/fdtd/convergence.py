@@ -152,6 +152,8 @@ class Study:
             "power_imbalance": imbalance,
             "passivity_excess": gain,
         }
+        if isinstance(self._pilot, Continued):
+            checks["continuation_error"] = self._runs[-1].truncation
         errors = errors + floors
         if meshing.causes:
             transfer, added = self._loss()

@@ -53,6 +53,7 @@ def test_a_resonator_in_one_piece_is_right_though_it_still_rings():
     real = simulate(profile, frequencies, cut=False, accuracy=0.01, cost_limit=15)
     matched = modematch.solve(profile, frequencies)
     assert real.checks["probe_decay"] > 1e-3
+    assert real.checks["continuation_error"] < real.error_estimate
     assert (np.abs(real.s - matched.s) <= np.minimum(real.errors + matched.errors, 0.05)).all()
 
 
