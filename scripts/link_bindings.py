@@ -5,10 +5,10 @@ import sysconfig
 from pathlib import Path
 
 from qwt.errors import QwtError
-from qwt.solvers.fdtd import bindings
+from qwt.solvers.fdtd import installation
 
 try:
-    folders = bindings.locate()
+    folders = installation.locate()
 except QwtError as error:
     sys.exit(str(error))
 for name, folder in folders.items():

@@ -12,7 +12,7 @@ from qwt.geometry.segment import Segment
 from qwt.network.solution import largest
 from qwt.solvers import fdtd, ideal
 from qwt.solvers.effort import Effort
-from qwt.solvers.fdtd import bindings
+from qwt.solvers.fdtd import installation
 from qwt.workflow.fingerprints import installed_version
 from qwt.workflow.launch import workflow_folder
 
@@ -35,7 +35,7 @@ def examine() -> bool:
     solids = installed_version("build123d")
     print(f"build123d: {solids or 'not installed; the extra qwt[step] adds STEP solids'}")
     try:
-        print(f"openEMS bindings: {bindings.locate()['openEMS'].resolve().parent}")
+        print(f"openEMS bindings: {installation.locate()['openEMS'].resolve().parent}")
         return _self_check()
     except QwtError as error:
         print(f"Problem: {error}")

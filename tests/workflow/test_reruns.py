@@ -11,7 +11,7 @@ import h5py
 import pytest
 from support import SMALL, jobs_run, summary
 
-from qwt.solvers.fdtd import bindings
+from qwt.solvers.fdtd import installation
 
 REPORT_ONLY = {"report": 1, "index": 1}
 ONE_DESIGN = {"simulate": 1, **REPORT_ONLY}
@@ -68,7 +68,7 @@ def test_a_change_in_any_code_that_a_simulation_runs_reruns_it(study, file):
 
 
 def copied_bindings(study):
-    for name, folder in bindings.locate().items():
+    for name, folder in installation.locate().items():
         shutil.copytree(folder, study.home / "bindings" / name)
     return {"QWT_OPENEMS_PATH": str(study.home / "bindings")}
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Self
 
 from qwt.errors import SimulationError
-from qwt.solvers.fdtd import bindings
+from qwt.solvers.fdtd import installation
 from qwt.solvers.fdtd.model import UNIT, Model
 
 CELLS_PER_THREAD = 100_000  # on fewer, openEMS's threads mostly wait for each other
@@ -30,7 +30,7 @@ class _Worker:
     """The process of worker.py."""
 
     def __init__(self) -> None:
-        folders = {name: str(folder) for name, folder in bindings.locate().items()}
+        folders = {name: str(folder) for name, folder in installation.locate().items()}
         self._output = tempfile.TemporaryFile("w+", errors="replace")  # noqa: SIM115
         self._process = subprocess.Popen(
             [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), json.dumps(folders)],
