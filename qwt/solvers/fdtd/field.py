@@ -1,6 +1,7 @@
 """The electric field on a cross-section, from openEMS's frequency-domain dump."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -21,9 +22,17 @@ def read_dump(path: Path) -> tuple[Complexes, list[float]]:
 
     try:
         with h5py.File(path, locking=False) as file:
-            group = file["FieldData/FD"]
-            stored: Complexes = group["f0_real"][()] + 1j * group["f0_imag"][()]
+            stored = _first_frequency(file["FieldData/FD"])
             origin = [float(file["Mesh"][axis][0]) for axis in ("rho", "alpha", "z")]
-    except (OSError, KeyError):
+    except (OSError, KeyError, ValueError):
         raise SimulationError(f"openEMS's field file {path} cannot be read.") from None
-    return stored.transpose(0, 3, 2, 1), origin
+    return stored, origin
+
+
+def _first_frequency(group: Any) -> Complexes:
+    """0.37 writes one complex table and names its axes; earlier releases two, with x last."""
+    first = group["f0" if "f0" in group else "f0_real"]
+    values = first[()] if "f0" in group else first[()] + 1j * group["f0_imag"][()]
+    order = first.attrs.get("d_order", "NZYX")
+    order = order.decode() if isinstance(order, bytes) else order
+    return values.transpose([order.index(axis) for axis in "NXYZ"])
