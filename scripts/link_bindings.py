@@ -8,10 +8,11 @@ from qwt.errors import QwtError
 from qwt.solvers.fdtd import installation
 
 try:
-    folders = installation.locate()
+    found = installation.locate()
 except QwtError as error:
-    sys.exit(str(error))
-for name, folder in folders.items():
+    print(error, file=sys.stderr)
+    sys.exit()
+for name, folder in found.packages.items() if found.python == sys.executable else ():
     link = Path(sysconfig.get_path("platlib")) / name
     if not link.exists():
         link.unlink(missing_ok=True)

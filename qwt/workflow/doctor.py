@@ -35,7 +35,7 @@ def examine() -> bool:
     solids = installed_version("build123d")
     print(f"build123d: {solids or 'not installed; the extra qwt[step] adds STEP solids'}")
     try:
-        print(f"openEMS bindings: {installation.locate()['openEMS'].resolve().parent}")
+        print(f"openEMS: {installation.locate()}")
         return _self_check()
     except QwtError as error:
         print(f"Problem: {error}")
@@ -57,6 +57,6 @@ def _self_check() -> bool:
     if error > _ALLOWED:
         print(
             f"Problem: the error should be below {_ALLOWED:.0e}. Do not trust this openEMS; install"
-            " 0.0.35 or 0.0.36."
+            " 0.0.35, 0.0.36 or 0.37."
         )
     return error <= _ALLOWED

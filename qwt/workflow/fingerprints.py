@@ -49,7 +49,9 @@ def installed_version(package: str) -> str | None:
 @cache
 def simulation_tools() -> dict[str, Any]:
     """By name, so that a job can tell which differs from what was planned with."""
-    from qwt.solvers.fdtd import installation  # with the whole solver, which the index does not need
+    from qwt.solvers.fdtd import (
+        installation,
+    )  # with the whole solver, which the index does not need
 
     return _solving_tools(with_judging=False) | {"openEMS": installation.fingerprint()}
 

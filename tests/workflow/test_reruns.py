@@ -68,7 +68,7 @@ def test_a_change_in_any_code_that_a_simulation_runs_reruns_it(study, file):
 
 
 def copied_bindings(study):
-    for name, folder in installation.locate().items():
+    for name, folder in installation.locate().packages.items():
         shutil.copytree(folder, study.home / "bindings" / name)
     return {"QWT_OPENEMS_PATH": str(study.home / "bindings")}
 

@@ -1,20 +1,18 @@
 """Runs Models in openEMS, through a worker process, and checks that each run was sound."""
 
 import json
-import os
 import re
 import subprocess
-import sys
 import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from qwt.errors import SimulationError
-from qwt.solvers.fdtd import installation
-from qwt.solvers.fdtd.model import UNIT, Model
+from qwt.solvers.fdtd import installation, markup
+from qwt.solvers.fdtd.model import END_CRITERION, OVERSAMPLING, UNIT, Model
 
 CELLS_PER_THREAD = 100_000  # on fewer, openEMS's threads mostly wait for each other
 # Only one process ever opens a run's files, and the temporary folder may have no locks.
@@ -30,15 +28,16 @@ class _Worker:
     """The process of worker.py."""
 
     def __init__(self) -> None:
-        folders = {name: str(folder) for name, folder in installation.locate().items()}
+        found = installation.locate()
+        self.program, (command, environment) = found.program, found.worker()
         self._output = tempfile.TemporaryFile("w+", errors="replace")  # noqa: SIM115
         self._process = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), json.dumps(folders)],
+            command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._output,
             text=True,
-            env=os.environ | _ENVIRONMENT,
+            env=environment | _ENVIRONMENT,
         )
 
     def ask(self, request: str) -> int:
@@ -107,14 +106,22 @@ class Engine:
         folder = self._scratch / f"run-{self._runs}"
         folder.mkdir()
         log = folder / "openems.log"
-        request = {
-            "model": model,
-            "unit": UNIT,
-            "carrier": model.pulse.carrier(model.timestep),
-            "folder": str(folder),
-            "log": str(log),
-            "threads": max(1, min(self.threads, model.cells // CELLS_PER_THREAD)),
-        }
+        threads = max(1, min(self.threads, model.cells // CELLS_PER_THREAD))
+        request: dict[str, Any] = {"folder": str(folder), "log": str(log)}
+        if program := self._worker.program:
+            file = markup.write_files(model, folder)
+            if not model.steps:
+                return folder
+            request["command"] = [str(program), file.name, f"--numThreads={threads}"]
+        else:
+            request |= {
+                "model": model,
+                "unit": UNIT,
+                "carrier": model.pulse.carrier(model.timestep),
+                "end": END_CRITERION,
+                "oversampling": OVERSAMPLING,
+                "threads": threads,
+            }
         status = self._worker.ask(json.dumps(request, default=vars))
         output = log.read_text(errors="replace") if log.exists() else ""
         self.log += output

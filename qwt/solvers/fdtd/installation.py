@@ -1,4 +1,4 @@
-"""Finding openEMS's Python bindings, without importing them."""
+"""Finding openEMS, as Python bindings or as a program, without loading it."""
 
 import hashlib
 import importlib.machinery
@@ -8,6 +8,9 @@ import re
 import shutil
 import subprocess
 import sys
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from qwt.errors import SimulationError
@@ -19,60 +22,134 @@ _SYSTEM_FOLDERS = (
     "/usr/local/lib/python3*/*-packages",
     "/usr/lib*/python3*/site-packages",
     "~/.local/lib/python3*/site-packages",
+    "~/opt/openEMS/venv/lib/python3*/site-packages",
 )
-_INSTALL = (
+_UPSTREAM_PROGRAMS = "~/opt/openEMS/bin"
+_REMEDIES = (
     "On Debian 12 run: sudo apt-get install --no-install-recommends openems python3-openems\n"
-    "Elsewhere build openEMS with its Python interface (https://docs.openems.de), and install "
-    f"the bindings in this environment or name their folder in {LOCATION_VARIABLE}."
+    "Elsewhere build it (https://docs.openems.de), and put its program on the PATH or name its"
+    f" folder in {LOCATION_VARIABLE}.\n"
+    "Or do without it: `qwt run --solver fem` (for snakemake, `--config solver=fem`) gives a report"
+    " from finite elements."
 )
 
 
-def locate() -> dict[str, Path]:
-    """The folder of each package: where the user says, in this environment, or on the system."""
-    chosen = os.environ.get(LOCATION_VARIABLE)
-    candidates = [_inside(Path(chosen))] if chosen else [_importable(), *map(_inside, _system())]
-    found = [folders for folders in candidates if len(folders) == len(PACKAGES)]
-    for folders in found:
-        if _extension(folders["openEMS"]):
-            return folders
+@dataclass(frozen=True)
+class Installation:
+    """The bindings' packages with the Python that can load them, or else the program."""
+
+    packages: dict[str, Path] = field(default_factory=dict)
+    python: str = sys.executable
+    program: Path | None = None
+
+    def __str__(self) -> str:
+        if self.program:
+            return f"the program {self.program}"
+        return f"bindings in {self.packages['openEMS'].resolve().parent}, run by {self.python}"
+
+    def worker(self) -> tuple[list[str], dict[str, str]]:
+        """The command that starts worker.py, and its environment."""
+        environment = os.environ | {"PYTHONSAFEPATH": "1"}
+        if self.python != sys.executable:  # which cannot load this one's libraries
+            environment.pop("PYTHONPATH", None)
+            environment.pop("PYTHONHOME", None)
+        script = str(Path(__file__).with_name("worker.py"))
+        return [self.python, script, *map(str, self.packages.values())], environment
+
+
+def locate() -> Installation:
+    """Where the user says, or else in this environment or on the system; bindings first."""
+    return _located(os.environ.get(LOCATION_VARIABLE), os.environ.get("PATH", os.defpath))
+
+
+@cache
+def _located(chosen: str | None, path: str) -> Installation:
+    if chosen:
+        place = Path(chosen).expanduser().absolute()
+        candidates = [_inside(place)]
+        programs = [place, place / "openEMS", place / "bin" / "openEMS"]
+    else:
+        candidates = [_importable(), *map(_inside, _system())]
+        folders = *path.split(os.pathsep), os.path.expanduser(_UPSTREAM_PROGRAMS)
+        programs = [Path(folder, "openEMS").absolute() for folder in folders if folder]
+    found = [packages for packages in candidates if len(packages) == len(PACKAGES)]
+    for packages in found:
+        if _fits(packages["openEMS"]):
+            return Installation(packages)
+    for packages in found:
+        for python in _own_pythons(packages["openEMS"]):
+            if _loads(installation := Installation(packages, python)):
+                return installation
+    if program := next(filter(_is_program, programs), None):
+        return Installation(program=program)
     if found:
         folder = found[0]["openEMS"]
-        tags = re.findall(r"cpython-3(\d+)", " ".join(path.name for path in folder.iterdir()))
-        wanted = f"Python 3.{tags[0]}" if tags else "another Python"
+        wanted = next((f"Python {each}" for each in _versions(folder)), "another Python")
         raise SimulationError(
-            f"The openEMS bindings in {folder.parent} are built for {wanted}, but this is Python "
-            f"3.{sys.version_info.minor}. Install qwt in an environment made with {wanted}, or "
-            "build the bindings for this one."
+            f"The openEMS bindings in {folder.parent} are built for {wanted}, and no such Python"
+            " that loads them was found. Install it with numpy and h5py, or install qwt in an"
+            f" environment made with {wanted}.\n{_REMEDIES}"
         )
     where = f" in {chosen} ({LOCATION_VARIABLE})" if chosen else ""
-    raise SimulationError(f"openEMS's Python bindings were not found{where}.\n{_INSTALL}")
+    raise SimulationError(
+        f"openEMS's Python bindings were not found{where}, nor was its program.\n{_REMEDIES}"
+    )
 
 
 def fingerprint() -> str:
     """Changes whenever the installed openEMS or CSXCAD does."""
-    digest = hashlib.sha256()
-    for name, folder in locate().items():
-        files = sorted(path for path in folder.iterdir() if path.suffix in (".py", ".so"))
-        for path in (*files, *_libraries(folder)):
-            digest.update(path.read_bytes())
+    digest, found = hashlib.sha256(), locate()
+    files = [found.program] if found.program else []
+    for name, folder in found.packages.items():
+        files += sorted(path for path in folder.iterdir() if path.suffix in (".py", ".so"))
         for metadata in sorted(folder.resolve().parent.glob("*-info")):
             if metadata.name.lower().startswith(name.lower()):
                 digest.update(metadata.name.encode())
+    engine = [found.program] if found.program else found.packages["openEMS"].glob("openEMS*.so")
+    for path in (*files, *_libraries(engine)):
+        digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
 
-def _libraries(folder: Path) -> list[Path]:
+def _libraries(binaries: Iterable[Path]) -> list[Path]:
     """The engine's shared libraries as the loader finds them; they may be upgraded alone."""
-    if not (shutil.which("ldd") and (extensions := _extension(folder))):
+    if not shutil.which("ldd"):
         return []
-    listed = subprocess.run(["ldd", extensions[0]], capture_output=True, text=True, check=False)
+    listed = subprocess.run(["ldd", *binaries], capture_output=True, text=True, check=False)
     found = re.findall(r"lib(?:openEMS|CSXCAD|fparser)\S* => (/.*) \(", listed.stdout)
     return sorted(map(Path, found))
 
 
-def _extension(folder: Path) -> list[Path]:
-    paths = (folder / f"openEMS{suffix}" for suffix in importlib.machinery.EXTENSION_SUFFIXES)
-    return [path for path in paths if path.exists()]
+def _fits(folder: Path) -> bool:
+    suffixes = importlib.machinery.EXTENSION_SUFFIXES
+    return any((folder / f"openEMS{suffix}").exists() for suffix in suffixes)
+
+
+def _versions(folder: Path) -> list[str]:
+    names = " ".join(sorted(path.name for path in folder.iterdir()))
+    return [f"3.{minor}" for minor in re.findall(r"openEMS\.cpython-3(\d+)", names)]
+
+
+def _own_pythons(folder: Path) -> list[str]:
+    """Of the prefix that holds the package, of the system, and on the PATH."""
+    prefixes = *folder.resolve().parents[3:4], Path("/usr")
+    places = [*(str(prefix / "bin") for prefix in prefixes), None]
+    found = (
+        shutil.which(f"python{version}", path=place)
+        for version in _versions(folder)
+        for place in places
+    )
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def _loads(installation: Installation) -> bool:
+    command, environment = installation.worker()
+    done = subprocess.run(command, env=environment, input=b"", capture_output=True, check=False)
+    return done.returncode == 0
+
+
+def _is_program(path: Path) -> bool:
+    return os.path.isfile(path) and os.access(path, os.X_OK)
 
 
 def _importable() -> dict[str, Path]:

@@ -1,4 +1,4 @@
-"""A plain description of one openEMS run, which the worker turns into CSXCAD objects."""
+"""A plain description of one openEMS run, for the bindings or the program."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -6,6 +6,8 @@ from math import floor, pi
 from typing import Any, Literal
 
 UNIT = 1e-3  # metres per drawing unit
+OVERSAMPLING = 6  # of the probes, over the Nyquist rate
+END_CRITERION = 1e-300  # never met
 
 Point = tuple[float, float, float]
 Box = tuple[Point, Point]

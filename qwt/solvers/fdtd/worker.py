@@ -2,7 +2,8 @@
 
 `Run()` changes directory, writes to the process's own stdout and may call `exit`, so every run
 gets a fork of this process. Requests arrive as JSON lines, and each is answered by an exit status.
-This file runs as a script, and imports nothing from qwt.
+This file runs as a script, in whichever Python the bindings were built for, from 3.9 on. It imports
+nothing from qwt. Its arguments are the packages' folders; without any it only starts programs.
 """
 
 import ctypes
@@ -18,11 +19,12 @@ from typing import Any
 _PR_SET_PDEATHSIG = 1
 
 
-def _load(folders: dict[str, str]) -> None:
+def _load(folders: list[str]) -> None:
     """Import the two packages alone: their folder may hold a numpy that clashes with ours."""
     # CSXCAD imports pylab for a demonstration, which would cost half a second.
     sys.modules.setdefault("pylab", types.ModuleType("pylab"))
-    for name, folder in folders.items():
+    for folder in folders:
+        name = os.path.basename(folder)
         spec = importlib.util.spec_from_file_location(name, os.path.join(folder, "__init__.py"))
         assert spec is not None
         assert spec.loader is not None
@@ -53,15 +55,18 @@ def _structure(model: dict[str, Any], unit: float) -> Any:
 
 
 def _run(request: dict[str, Any]) -> None:
+    if "command" in request:
+        os.chdir(request["folder"])
+        os.execv(request["command"][0], request["command"])
     model, folder = request["model"], request["folder"]
     structure = _structure(model, request["unit"])
     structure.Write2XML(os.path.join(folder, "model.xml"))
     if not model["steps"]:
         os._exit(0)
     solver = sys.modules["openEMS"].openEMS(
-        NrTS=model["steps"], EndCriteria=1e-300, CoordSystem=int(model["cylindrical"])
+        NrTS=model["steps"], EndCriteria=request["end"], CoordSystem=int(model["cylindrical"])
     )
-    solver.SetOverSampling(6)
+    solver.SetOverSampling(request["oversampling"])
     if model["timestep"]:
         solver.SetTimeStep(model["timestep"])
     solver.SetGaussExcite(request["carrier"], model["pulse"]["half_width"])
@@ -82,7 +87,7 @@ def main() -> None:
     _die_with_parent()
     answers = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)
-    _load(json.loads(sys.argv[1]))
+    _load(sys.argv[1:])
     for line in sys.stdin:
         request = json.loads(line)
         child = os.fork()
