@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, zip_longest
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from qwt.geometry.profile import Profile
 from qwt.geometry.segment import STRONGEST_FRINGE, Segment, joined
 from qwt.network.connect import incident_waves, uniform_line
 from qwt.network.evidence import FieldMap
-from qwt.network.solution import Solution
+from qwt.network.solution import Refinement, Solution
 from qwt.solvers.row import Placed, placed
 
 _NEGLECTED_SHARE = 2e-3  # of the accuracy for each cut, which a resonance may yet magnify
@@ -147,6 +147,21 @@ def stitched(body: Body, cutting: Cutting, solved: Mapping[Block, Solution]) -> 
             np.ix_(np.searchsorted(field.radial, r), np.searchsorted(field.axial, local[here]))
         ]
     return FieldMap(frequency, radial, axial, size[None, None])
+
+
+def with_pieces(whole: Solution, cutting: Cutting, pieces: list[Solution]) -> Solution:
+    """Its refinements are the pieces' first meshes as one, then their second, and so on."""
+    evidence, refinements = whole.evidence, []
+    for number, piece in enumerate(pieces, start=1):
+        evidence = evidence.including(f"piece{number}", piece.evidence)
+    for number, step in enumerate(zip_longest(*(piece.refinements for piece in pieces)), start=1):
+        distances, times = zip(
+            *((each.distance, each.seconds) for each in step if each), strict=True
+        )
+        label = f"Mesh {number}, for {len(times)} of {len(pieces)} different pieces"
+        refinements.append(Refinement(label, max(distances), sum(times)))
+    cuts = tuple((start, stop) for start, stop in cutting.planes.tolist() if stop > start)
+    return replace(whole, refinements=tuple(refinements), cuts=cuts, evidence=evidence)
 
 
 def _tem_field(line: Segment, frequency: float, waves: Complexes, r: Reals, z: Reals) -> Reals:

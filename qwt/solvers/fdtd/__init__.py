@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import zip_longest
 from math import log2
 from typing import cast
 
@@ -14,8 +13,8 @@ from qwt.geometry.outline import Outline
 from qwt.geometry.part import Block, Body, frequency_grid
 from qwt.geometry.profile import Profile
 from qwt.network.evidence import Evidence
-from qwt.network.solution import Refinement, Solution
-from qwt.solvers.cutting import Cutting, cut, simulated, stitched
+from qwt.network.solution import Solution
+from qwt.solvers.cutting import Cutting, cut, simulated, stitched, with_pieces
 from qwt.solvers.effort import Effort, require_tem_ports
 from qwt.solvers.fdtd.convergence import Meshing, Study
 from qwt.solvers.fdtd.cost import Cost, too_costly
@@ -63,7 +62,7 @@ def solve(block: Block, frequencies: Reals, effort: Effort) -> Solution:
             unlimited = _meshing(block, drawn, replace(effort, cost_limit=np.inf))
             model = cast(Revolved, unlimited).written(engine)
             evidence = Evidence({}, {"section": stitched(block, cutting, solved)}, {"model": model})
-            return _with_pieces(replace(whole, evidence=evidence), cutting, list(solved.values()))
+            return with_pieces(replace(whole, evidence=evidence), cutting, list(solved.values()))
         if effort.is_piece:
             return simulate(block, effort)
         return Study(_meshing(block, frequencies, effort), engine).solve()
@@ -113,18 +112,3 @@ def _span(frequencies: Reals) -> Band:
 def _cutting(body: Body, frequencies: Reals, effort: Effort) -> Cutting | None:
     require_tem_ports(body, frequencies[-1])
     return cut(body, float(frequencies[-1]), effort.accuracy) if effort.cut else None
-
-
-def _with_pieces(whole: Solution, cutting: Cutting, pieces: list[Solution]) -> Solution:
-    """Its refinements are the pieces' first meshes as one, then their second, and so on."""
-    evidence, refinements = whole.evidence, []
-    for number, piece in enumerate(pieces, start=1):
-        evidence = evidence.including(f"piece{number}", piece.evidence)
-    for number, step in enumerate(zip_longest(*(piece.refinements for piece in pieces)), start=1):
-        distances, times = zip(
-            *((each.distance, each.seconds) for each in step if each), strict=True
-        )
-        label = f"Mesh {number}, for {len(times)} of {len(pieces)} different pieces"
-        refinements.append(Refinement(label, max(distances), sum(times)))
-    cuts = tuple((start, stop) for start, stop in cutting.planes.tolist() if stop > start)
-    return replace(whole, refinements=tuple(refinements), cuts=cuts, evidence=evidence)
