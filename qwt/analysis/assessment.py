@@ -33,6 +33,11 @@ class Assessment:
     outcomes: dict[str, list[Outcome]]  # by solution, for each requirement
     verdict: str | None  # the worst of the judging solver's
     warnings: tuple[str, ...]
+    judge: str = JUDGE
+
+    @property
+    def judge_words(self) -> str:
+        return SOLVERS[self.judge].words
 
     @property
     def ideal(self) -> str:
@@ -78,7 +83,9 @@ def assess(
     verdicts = {outcome.verdict for outcome in outcomes[by]}
     found = next((each for each in (FAIL, TOO_CLOSE, PASS) if each in verdicts), None)
     warnings += dict.fromkeys(_verdict_warnings(outcomes[by], figures[by].response, criteria))
-    return Assessment(part, criteria, solutions, seen, figures, outcomes, found, tuple(warnings))
+    return Assessment(
+        part, criteria, solutions, seen, figures, outcomes, found, tuple(warnings), by
+    )
 
 
 def part_warnings(part: Part, criteria: Criteria) -> Iterator[str]:

@@ -10,7 +10,7 @@ from qwt.analysis.figures import TOO_CLOSE, Outcome
 from qwt.errors import SimulationError
 from qwt.geometry.part import Part
 from qwt.network.solution import Solution
-from qwt.solvers import JUDGE, suite
+from qwt.solvers import suite
 from qwt.solvers.all_ports import ALL_PORTS
 from qwt.solvers.effort import Effort
 
@@ -25,12 +25,13 @@ _log = logging.getLogger(__name__)
 
 def decided(result: Assessment, effort: Effort, solve: Solve = suite.solve_all) -> Assessment:
     """With finer solutions, until the verdict is called, or the cost limit or a floor is met."""
-    part, spent = replace(result.part, untuned=None), result.solutions[JUDGE].cost
+    part, spent = replace(result.part, untuned=None), result.solutions[result.judge].cost
     while result.verdict == TOO_CLOSE and spent < effort.cost_limit:
         close = min(
-            (each for each in result.outcomes[JUDGE] if each.verdict == TOO_CLOSE), key=_margin
+            (each for each in result.outcomes[result.judge] if each.verdict == TOO_CLOSE),
+            key=_margin,
         )
-        name = ALL_PORTS if close.requirement.between else JUDGE
+        name = ALL_PORTS if close.requirement.between else result.judge
         before = result.solutions[name]
         if not before.converged or (error := _error(result, name, close)) <= _FINEST:
             break
@@ -46,12 +47,12 @@ def decided(result: Assessment, effort: Effort, solve: Solve = suite.solve_all) 
             found = solve(part, finer)
         except SimulationError:  # what is left of the cost limit does not pay for it
             break
-        spent += found[JUDGE].cost
+        spent += found[result.judge].cost
         better = {
             each: _kept(result.solutions[each], found[each])
             for each in found.keys() & result.solutions.keys()
         }
-        result = assess(result.part, result.criteria, result.solutions | better)
+        result = assess(result.part, result.criteria, result.solutions | better, result.judge)
         if not found[name].converged or _error(result, name, close) > error / _GAIN:
             break
     return result

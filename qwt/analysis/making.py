@@ -15,7 +15,7 @@ from qwt.arrays import Complexes, Reals
 from qwt.errors import DesignError
 from qwt.geometry.outline import Outline
 from qwt.geometry.standards import METALS
-from qwt.solvers import JUDGE, fem
+from qwt.solvers import fem
 from qwt.units import spell_band
 
 _REACTIVE = 0.9999
@@ -67,7 +67,7 @@ def assess_making(result: Assessment) -> Making:
         response = Response(file.frequencies, np.abs(file.s[:, 0, 0]), 0 * file.frequencies)
         making.measured.append((file, figures := read_figures(response, criteria)))
         making.warnings += [f"compare: {file.name}: {remark}" for remark in file.remarks]
-        if result.figures[JUDGE].passband_worst and not figures.passband_worst:
+        if result.figures[result.judge].passband_worst and not figures.passband_worst:
             making.warnings.append(
                 f"compare: {file.name} covers only {spell_band(figures.reading.span)} of the span,"
                 " so it has no figure for the whole passband."
@@ -114,5 +114,7 @@ def _machining(result: Assessment, tolerance: float, warnings: list[str]) -> Yie
         warnings.append(
             "tolerance gives a yield only against a requirement. Add a passband and a return_loss."
         )
-        required = (Requirement(result.figures[JUDGE].reading.edges or span, -criteria.threshold),)
+        required = (
+            Requirement(result.figures[result.judge].reading.edges or span, -criteria.threshold),
+        )
     return estimate_yield(result.part.body, span, required, tolerance, result.part.load)

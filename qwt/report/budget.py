@@ -5,7 +5,6 @@ from typing import Any
 from qwt.analysis.assessment import Assessment
 from qwt.report.blocks import Section, Table, Text
 from qwt.report.numbers import NOTHING, signed
-from qwt.solvers import JUDGE
 
 _COLUMNS = {
     "untuned_cost_db": "Cost if not tuned for (dB)",
@@ -26,11 +25,11 @@ def budget_table(notes: dict[str, Any]) -> Table | None:
 
 
 def budget_section(result: Assessment) -> Section:
-    margin = min(each.margin for each in result.outcomes[JUDGE])
+    margin = min(each.margin for each in result.outcomes[result.judge])
     text = (
         "Each row adds one thing to the part above it, and the whole is tuned again, up to a margin"
         " of 10 to 20 dB. A cost below 0 means that it gave the tuner more to work with. The rows"
-        " are predictions by the fast full-wave solvers; openEMS finds a margin of"
-        f" {signed(f'{margin:.2f}')} dB for the last."
+        f" are predictions by the fast full-wave solvers; by {result.judge_words} the last has a"
+        f" margin of {signed(f'{margin:.2f}')} dB."
     )
     return Section("Budget", [Text(text), *filter(None, [budget_table(result.part.notes)])])

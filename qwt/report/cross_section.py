@@ -1,4 +1,4 @@
-"""The part in section, to scale, with the electric field that openEMS found in it."""
+"""The part in section, to scale, with the electric field that the judging solver found in it."""
 
 from collections.abc import Sequence
 
@@ -87,8 +87,8 @@ def field_blocks(
         shape["shapes"].append(plots.level_line(-0.9 * outside, "Closed form", (low, high)))
     if cuts:
         text += (
-            " The part was cut at the dotted lines. openEMS simulated the pieces between the"
-            " stretches that have a black bar, and those were put back in closed form. Write"
+            " The part was cut at the dotted lines. The pieces between the stretches that have a"
+            " black bar were simulated, and those stretches put back in closed form. Write"
             ' "cut: false" to check that.'
         )
     return [Text(text), Plot("Cross-section with the electric field", traces, shape)]

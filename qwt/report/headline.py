@@ -14,12 +14,12 @@ def answer(result: Assessment, scale: Scale) -> str:
 
 def bandwidth_change(result: Assessment) -> float | None:
     """The real bandwidth over the ideal one, less 1, where both are known in full."""
-    real, ideal = result.figures["openems"], result.figures[result.ideal]
+    real, ideal = result.figures[result.judge], result.figures[result.ideal]
     return real.bandwidth / ideal.bandwidth - 1 if real.centre and ideal.centre else None
 
 
 def centre_shift(result: Assessment) -> float | None:
-    real, ideal = result.figures["openems"].centre, result.figures[result.ideal].centre
+    real, ideal = result.figures[result.judge].centre, result.figures[result.ideal].centre
     return real - ideal if real and ideal else None
 
 
@@ -28,7 +28,7 @@ def _at(ripple: Ripple) -> str:
 
 
 def _requirement(result: Assessment) -> str:
-    outcomes = result.outcomes["openems"]
+    outcomes = result.outcomes[result.judge]
     if not outcomes:
         return ""
     closest = min(
@@ -46,7 +46,7 @@ def _requirement(result: Assessment) -> str:
 
 
 def _bandwidth(result: Assessment, scale: Scale) -> str:
-    criteria, figures = result.criteria, result.figures["openems"]
+    criteria, figures = result.criteria, result.figures[result.judge]
     subject, threshold = (
         "It" if criteria.requirements else "The real part",
         level(criteria.threshold),

@@ -13,9 +13,8 @@ from qwt.network.connect import loaded
 from qwt.report import plots
 from qwt.report.blocks import Element, Plot, Section, Text
 from qwt.report.numbers import Scale, small
-from qwt.report.plots import PENS, Pen
+from qwt.report.plots import Pen
 from qwt.report.response import requirement_marks, smith_trace
-from qwt.solvers import JUDGE
 from qwt.spec.load import written
 
 _ALONE = Pen("The load alone", plots.GREY, width=2)
@@ -38,12 +37,15 @@ def load_words(load: Load) -> str:
 def load_sections(result: Assessment, scale: Scale) -> list[Section]:
     if not (load := result.part.load):
         return []
-    real, traces = result.solutions[JUDGE], list[plots.Json]()
+    real, traces = result.solutions[result.judge], list[plots.Json]()
     source, grid = real.port_impedances[0], real.frequencies
     bands = dict.fromkeys(result.criteria.passbands or [result.part.span])
     for number, (low, high) in enumerate(bands):
         at = np.linspace(max(low, grid[0]), high, _POINTS)
-        curves = (_ALONE, load.reflection(at, source)), (PENS[JUDGE], loaded(real.at(at), load).s11)
+        curves = (
+            (_ALONE, load.reflection(at, source)),
+            (plots.judging_pen(result.judge), loaded(real.at(at), load).s11),
+        )
         traces += [
             smith_trace(pen, at / scale.size, s11, scale)
             | {"showlegend": not number, "mode": "lines+markers", "marker": {"size": [7, 0]}}
@@ -51,7 +53,9 @@ def load_sections(result: Assessment, scale: Scale) -> list[Section]:
         ]
     levels = [
         plots.level_curve(scale, grid, load.reflection(grid, source), _ALONE),
-        plots.level_curve(scale, grid, result.loaded[JUDGE].s11, PENS[JUDGE]),
+        plots.level_curve(
+            scale, grid, result.loaded[result.judge].s11, plots.judging_pen(result.judge)
+        ),
     ]
     marks = requirement_marks(result.criteria, scale, port=0)
     lowest = min((mark["y0"] for mark in marks), default=result.criteria.threshold)

@@ -67,11 +67,12 @@ def _materials(outline: Outline) -> list[Element]:
 def tuning_section(result: Assessment, before: Profile) -> Section:
     after, figures = result.part.profile, result.figures
     text = (
-        "Dimensions were tuned by mode matching, and the result verified in openEMS. Bandwidth is"
-        " compared with the ideal lines before tuning, which are the design that was asked for. "
+        f"Dimensions were tuned by mode matching, and the result verified by {result.judge_words}."
+        " Bandwidth is compared with the ideal lines before tuning, which are the design that was"
+        " asked for. "
     )
-    if figures["openems"].passband_worst:
-        was, now = (ripple_db(figures[name].passband_worst) for name in ("untuned", "openems"))
+    if figures[result.judge].passband_worst:
+        was, now = (ripple_db(figures[name].passband_worst) for name in ("untuned", result.judge))
         text += f"The worst S11 in the passband was {was} dB before and is {now} dB after. "
     text += f"The length went from {before.length * 1e3:.3f} to {after.length * 1e3:.3f} mm."
     name = "outer_radius" if np.ptp(after.column("inner_radius")) == 0 else "inner_radius"
@@ -80,7 +81,7 @@ def tuning_section(result: Assessment, before: Profile) -> Section:
         traces = []
         for each, pen in (
             (before, PENS["untuned"]),
-            (after, Pen("After tuning", PENS["openems"].colour)),
+            (after, Pen("After tuning", plots.VERMILION)),
         ):
             wall = np.array([(z, vars(line)[name]) for z, line in each.rows()])
             traces.append(plots.line(1e3 * wall[:, 0], 1e3 * wall[:, 1], pen))

@@ -27,7 +27,7 @@ from qwt.report.solids import step_text
 from qwt.report.summary import FORMAT, summarise
 from qwt.report.time_domain import time_domain_blocks
 from qwt.report.trust import convergence_section
-from qwt.solvers import JUDGE, SOLVERS
+from qwt.solvers import SOLVERS
 from qwt.spec.base import Design
 from qwt.spec.files import design_keys, design_text
 
@@ -59,7 +59,7 @@ def report_files(
     with_solids: bool,
 ) -> dict[str, str]:
     """The text of each file, by name. `origin` holds the summary's `versions` and `fingerprint`."""
-    part, real = result.part, result.solutions[JUDGE]
+    part, real = result.part, result.solutions[result.judge]
     body, outline, scale = part.body, part.body.outline(), Scale.up_to(part.span[1])
     files = {"dimensions.csv": dimension_csv(body)}
     if body.length:

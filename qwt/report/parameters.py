@@ -10,7 +10,7 @@ from qwt.network.solution import root_mean_square
 from qwt.report import plots
 from qwt.report.blocks import Element, Section, Table, Text
 from qwt.report.numbers import Scale, signed, small, with_error
-from qwt.solvers import JUDGE, SOLVERS
+from qwt.solvers import SOLVERS
 from qwt.solvers.quick import fastest
 from qwt.spec.formula import DIMENSIONS
 from qwt.tuning.dimensions import Setting
@@ -58,17 +58,19 @@ def parameter_sections(result: Assessment) -> list[Section]:
             " other dimension, and the analyser's calibration, as right."
         )
         return [Section("Fitted parameters", [Text(text + saved), table])]
-    was, now = (min(each.margin for each in result.outcomes[name]) for name in ("untuned", JUDGE))
+    was, now = (
+        min(each.margin for each in result.outcomes[name]) for name in ("untuned", result.judge)
+    )
     text = (
-        f"They were tuned by {solver}, and openEMS then judged the part on its own. The least"
-        f" margin was {signed(f'{was:.2f}')} dB before, and is {signed(f'{now:.2f}')} dB. The last"
-        " two columns are for one parameter that is off by 1%."
+        f"They were tuned by {solver}, and {result.judge_words} then judged the part anew."
+        f" The least margin was {signed(f'{was:.2f}')} dB before, and is {signed(f'{now:.2f}')} dB."
+        " The last two columns are for one parameter that is off by 1%."
     )
     return [Section("Tuned parameters", [Text(text + saved), table])]
 
 
 def residual_section(result: Assessment, making: Making, scale: Scale) -> Section:
-    real, traces, rows = result.solutions[JUDGE], dict[str, list[plots.Json]](), []
+    real, traces, rows = result.solutions[result.judge], dict[str, list[plots.Json]](), []
     for number, (file, _) in enumerate(making.measured):
         shown = slice(None, None, 1 + len(file.frequencies) // _MOST_POINTS)
         for name, difference in file.differences(real, result.part.load).items():
@@ -78,7 +80,7 @@ def residual_section(result: Assessment, making: Making, scale: Scale) -> Sectio
             rows.append([file.name, name, small(root_mean_square(difference))])
     x_axis = plots.frequency_axis(scale, real.frequencies)
     blocks: list[Element] = [
-        plots.half(each, x_axis, f"|{name} measured − openEMS|", rangemode="tozero")
+        plots.half(each, x_axis, f"|{name} measured − {result.judge_words}|", rangemode="tozero")
         for name, each in traces.items()
     ]
     return Section(

@@ -32,26 +32,32 @@ class Pen:
     width: float = 1.6
 
 
-# In the solvers' order: ideal lines, the one that judges, and those that check it.
-_STYLES = (
-    (BLUE, "solid", 1.6),
-    (VERMILION, "solid", 2.6),
-    (GREEN, "dash", 1.6),
-    (BLACK, "dash", 1.2),
-)
-_FURTHER = ((colour, "longdash", 1.6) for colour in cycle(_DARK))
+# Every curve of a plot differs from the others in dash or width too, for a page without colour.
+_JUDGING = (VERMILION, "solid", 2.6)
+# In the solvers' order: ideal lines, the usual judge, and those that check it.
+_STYLES = ((BLUE, "dash", 1.6), _JUDGING, (GREEN, "dot", 2.2), (BLACK, "dashdot", 1.2))
+_FURTHER = ((colour, "longdash", 1.2) for colour in cycle(_DARK))
 PENS = {
     name: Pen(solver.label, *style)
     for (name, solver), style in zip(SOLVERS.items(), chain(_STYLES, _FURTHER), strict=False)
 } | {
-    "asked": Pen("Ideal lines before tuning", SKY),
-    "untuned": Pen("Before tuning", GREY, "dashdot"),
+    "asked": Pen("Ideal lines before tuning", SKY, "longdash", 2),
+    "untuned": Pen("Before tuning", GREY, "longdashdot"),
 }
 _FILE_COLOURS = (BLACK, PURPLE, ORANGE, SKY)
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+
+
+def judging_pen(judge: str) -> Pen:
+    return Pen(SOLVERS[judge].label, *_JUDGING)
+
+
+def pens(judge: str) -> dict[str, Pen]:
+    return PENS | {judge: judging_pen(judge)}
 
 
 def file_pen(name: str, number: int) -> Pen:
-    return Pen(name, _FILE_COLOURS[number % len(_FILE_COLOURS)], width=1.3)
+    return Pen(name, _FILE_COLOURS[number % len(_FILE_COLOURS)], DASHES[number % len(DASHES)], 1)
 
 
 def rounded(values: Reals, digits: int = 5) -> list[float | None]:

@@ -16,7 +16,7 @@ from qwt.report.blocks import Curve, Element, Plot, Section, Table, Text
 from qwt.report.headline import centre_shift
 from qwt.report.numbers import NOTHING, Scale, level, loss_db, ripple_db, small
 from qwt.report.plots import PENS, Json, Pen
-from qwt.solvers import SOLVERS
+from qwt.solvers import SOLVERS, all_ports
 
 _MOST_POINTS = 4000  # of one user's file in one plot
 
@@ -34,7 +34,7 @@ def reflection_section(
 def requirements_section(result: Assessment, making: Making, scale: Scale) -> Section:
     """A verdict for each limit, and the transmission where that has any."""
     rows = []
-    for outcome in result.outcomes["openems"]:
+    for outcome in result.outcomes[result.judge]:
         required, worst = outcome.requirement, outcome.worst
         vswr = _vswr(np.array([required.limit, worst.size]))
         rows.append(
@@ -51,7 +51,8 @@ def requirements_section(result: Assessment, making: Making, scale: Scale) -> Se
             }
         )
     blocks: list[Element] = [Table.of(rows)]
-    if is_mixed := any(each.between for each in result.criteria.requirements):
+    between = any(each.between for each in result.criteria.requirements)
+    if is_mixed := between and result.judge != all_ports.SOLVER:
         blocks.append(
             Text("Finite elements judge the limits between the outputs, and openEMS any others.")
         )
@@ -66,7 +67,7 @@ def requirements_section(result: Assessment, making: Making, scale: Scale) -> Se
             shapes=marks,
         )
         blocks.append(Plot("S21 against frequency, for every solver", traces, shape))
-    return Section("Requirements" + ("" if is_mixed else ", by openEMS"), blocks)
+    return Section("Requirements" + ("" if is_mixed else f", by {result.judge_words}"), blocks)
 
 
 def requirement_marks(criteria: Criteria, scale: Scale, port: int) -> list[Json]:
@@ -90,7 +91,7 @@ def _curves(
     """Every solver, then every file that has at least this many ports."""
     for name in SOLVERS:
         if solution := result.loaded.get(name):
-            yield PENS[name], solution.frequencies, solution.s
+            yield plots.pens(result.judge)[name], solution.frequencies, solution.s
     for number, (file, _) in enumerate(making.measured):
         stride = 1 + len(file.frequencies) // _MOST_POINTS
         if file.s.shape[1] >= ports:
@@ -98,24 +99,31 @@ def _curves(
 
 
 def _s11_plot(result: Assessment, making: Making, scale: Scale, extra: list[Curve]) -> Plot:
-    threshold, real = result.criteria.threshold, result.loaded["openems"]
+    threshold, real = result.criteria.threshold, result.loaded[result.judge]
     x, size = real.frequencies / scale.size, np.abs(real.s11)
     low, high = decibels(size - real.s11_errors), decibels(size + real.s11_errors)
-    curves = [(Pen(each.label, plots.PURPLE, "dot"), each.frequencies, each.size) for each in extra]
+    curves = [
+        (Pen(each.label, plots.PURPLE, "dot", 1.1), each.frequencies, each.size) for each in extra
+    ]
     for name in ("asked", "untuned"):
         if before := result.loaded.get(name):
             curves.append((PENS[name], before.frequencies, np.abs(before.s11)))
     curves += [(pen, f, np.abs(s[:, 0, 0])) for pen, f, s in _curves(result, making)]
-    traces = [plots.ribbon(x, low, high, "openEMS error band", PENS["openems"].colour, 0.2)]
+    traces = [
+        plots.ribbon(
+            x, low, high, f"{SOLVERS[result.judge].label} error band", plots.VERMILION, 0.2
+        )
+    ]
     traces += [plots.level_curve(scale, f, values, pen) for pen, f, values in curves]
     marks = [plots.level_line(threshold, f"Threshold, {level(threshold)}")]
     marks += requirement_marks(result.criteria, scale, port=0)
     lowest = min(mark["y0"] for mark in marks)
-    for name in (result.ideal, "openems"):
+    for name in (result.ideal, result.judge):
         reading = result.figures[name].reading
         edges = set(reading.edges or ()) - set(reading.span)
         marks += [
-            plots.upright_line(edge / scale.size, PENS[name].colour) for edge in sorted(edges)
+            plots.upright_line(edge / scale.size, plots.pens(result.judge)[name].colour)
+            for edge in sorted(edges)
         ]
     shape = plots.layout(
         plots.frequency_axis(scale, real.frequencies),
@@ -138,7 +146,7 @@ def _figures_table(result: Assessment, making: Making, scale: Scale) -> Table:
             "Worst ripple (dB)": ripple_db(figures.reading.worst_ripple),
             **(
                 {"Worst in passband (dB)": ripple_db(figures.passband_worst)}
-                if result.figures["openems"].passband_worst
+                if result.figures[result.judge].passband_worst
                 else {}
             ),
             "Error of S11": error,
@@ -160,19 +168,19 @@ def _figures_table(result: Assessment, making: Making, scale: Scale) -> Table:
 
 def _explanation(result: Assessment, scale: Scale) -> Text:
     solutions = result.loaded
-    real = solutions["openems"]
+    real = solutions[result.judge]
     text = (
         f"Bandwidth runs between the outermost crossings of {level(result.criteria.threshold)},"
         " marked by the upright dotted lines; unbroken is the widest stretch that stays below it."
         " Ideal lines are a circuit model, with no bound on how far the real part is from them."
-        " Complex S11 from openEMS differs from this part's ideal lines by up to"
+        f" Complex S11 from {result.judge_words} differs from this part's ideal lines by up to"
         f" {largest(real.s11 - solutions['ideal'].s11):.3f}"
     )
-    for name in sorted(solutions.keys() & SOLVERS.keys() - {"ideal", "openems"}):
+    for name in sorted(solutions.keys() & SOLVERS.keys() - {"ideal", result.judge}):
         apart = small(largest(real.s11 - solutions[name].s11))
-        text += f", and from {SOLVERS[name].label.lower()} by up to {apart}"
+        text += f", and from {SOLVERS[name].words} by up to {apart}"
     if (shift := centre_shift(result)) is not None:
-        amount = scale.number(abs(shift), result.figures["openems"].bandwidth_error / 2)
+        amount = scale.number(abs(shift), result.figures[result.judge].bandwidth_error / 2)
         text += (
             f". The centre of the band lies {amount} {scale.name}"
             f" {'above' if shift > 0 else 'below'} the ideal one"
@@ -181,7 +189,7 @@ def _explanation(result: Assessment, scale: Scale) -> Text:
 
 
 def parameters_section(result: Assessment, making: Making, scale: Scale) -> Section:
-    real = result.loaded["openems"]
+    real = result.loaded[result.judge]
     x_axis = plots.frequency_axis(scale, real.frequencies)
 
     def entry(to: int, source: int) -> list[Json]:

@@ -12,7 +12,7 @@ from qwt.geometry.profile import Profile
 from qwt.network.solution import largest, root_mean_square
 from qwt.report.blocks import Extras
 from qwt.report.headline import bandwidth_change, centre_shift
-from qwt.solvers import JUDGE, SOLVERS
+from qwt.solvers import SOLVERS
 
 FORMAT = 1
 
@@ -69,15 +69,20 @@ def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]
         name: result.figures[name].record() | {"converged": solutions[name].converged}
         for name in result.figures
     }
-    records[JUDGE] |= {"checks": solutions[JUDGE].checks, "cuts_m": solutions[JUDGE].cuts}
+    records[result.judge] |= {
+        "checks": solutions[result.judge].checks,
+        "cuts_m": solutions[result.judge].cuts,
+    }
     for name in records if own.levels else ():
         read = result.figures[name].response.read
         widths = {f"{level:g}": width(read(amplitude(level)).edges) for level in own.levels}
         records[name]["bandwidth_by_level_hz"] = widths
     summary: dict[str, Any] = {
         "verdict": result.verdict,
-        "requirements": [outcome.record() for outcome in result.outcomes[JUDGE]],
-        "margin_db": min((outcome.margin for outcome in result.outcomes[JUDGE]), default=None),
+        "requirements": [outcome.record() for outcome in result.outcomes[result.judge]],
+        "margin_db": min(
+            (outcome.margin for outcome in result.outcomes[result.judge]), default=None
+        ),
         "threshold_db": result.criteria.threshold,
         "length_m": result.part.body.length,
         "solvers": {name: records[name] for name in SOLVERS if name in records},
@@ -85,7 +90,7 @@ def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]
             "bandwidth_change": bandwidth_change(result),
             "centre_shift_hz": centre_shift(result),
             "largest_s11_difference": largest(
-                result.loaded[JUDGE].s11 - result.loaded["ideal"].s11
+                result.loaded[result.judge].s11 - result.loaded["ideal"].s11
             ),
         },
         "te11_resonances_hz": te11_resonances(result.part),
@@ -112,7 +117,9 @@ def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]
             | {"error_estimate": None}
             | {
                 f"{name.lower()}_rms_difference": root_mean_square(each)
-                for name, each in file.differences(solutions[JUDGE], result.part.load).items()
+                for name, each in file.differences(
+                    solutions[result.judge], result.part.load
+                ).items()
             }
             for file, figures in making.measured
         ]

@@ -12,7 +12,6 @@ from qwt.geometry.part import Body
 from qwt.report import plots
 from qwt.report.blocks import Element, Plot, Text
 from qwt.report.plots import PENS, Pen
-from qwt.solvers import JUDGE
 from qwt.units import spell_frequency
 
 _MOST_UNSEEN = 0.12  # turns of the longest echo below the data, over which DC may be inferred
@@ -24,11 +23,11 @@ def time_domain_blocks(
     result: Assessment, making: Making, scale_mm: tuple[float, float]
 ) -> list[Element]:
     """Over that range of positions. A step needs the lowest frequencies; else it is a pulse."""
-    body, real = result.part.body, result.loaded[JUDGE]
+    body, real = result.part.body, result.loaded[result.judge]
     top, delay = real.frequencies[-1], sum(each.delay for each in result.part.blocks.values())
     lowest = _MOST_UNSEEN / (2 * delay + 1 / top)
     is_step = real.frequencies[0] <= lowest
-    curves = [(PENS[JUDGE], real.frequencies, real.s11)]
+    curves = [(plots.judging_pen(result.judge), real.frequencies, real.s11)]
     curves += [
         (plots.file_pen(file.name, number), file.frequencies, file.s[:, 0, 0])
         for number, (file, _) in enumerate(making.measured)

@@ -16,6 +16,12 @@ class Solver:
     module: str  # imported on first use
     is_full_wave: bool = True
     stands_in: bool = False  # a run uses it only where no other solver can check the judge
+    method_words: str = ""  # how it refines, with {} for the steps; only for one that may judge
+
+    @property
+    def words(self) -> str:
+        """Its name within a sentence."""
+        return self.label[0].lower() + self.label[1:]
 
     def method(self, block: object, table: str = "METHODS") -> Any:
         """None where it does not serve the block."""
@@ -26,8 +32,22 @@ class Solver:
 # In the order in which they are shown.
 SOLVERS = {
     "ideal": Solver("Ideal lines", "ideal", is_full_wave=False),
-    "openems": Solver("openEMS", "fdtd"),
+    "openems": Solver(
+        "openEMS",
+        "fdtd",
+        method_words=(
+            "openEMS ran on {} meshes, and its results were extrapolated to cells of no size"
+        ),
+    ),
     "modematch": Solver("Mode matching", "modematch"),
-    "fem": Solver("Finite elements", "fem", stands_in=True),
+    "fem": Solver(
+        "Finite elements",
+        "fem",
+        stands_in=True,
+        method_words="Finite elements ran at {} orders, each on a finer mesh",
+    ),
 }
-JUDGE = "openems"  # whose result gives the verdict; the other full-wave solvers check it
+# A judge's result gives the verdict, and the other full-wave solvers check it. The usual one needs
+# a program of its own, so it runs only where it judges.
+JUDGE = "openems"
+JUDGES = tuple(name for name, solver in SOLVERS.items() if solver.method_words)

@@ -139,13 +139,13 @@ def _transition(result: Assessment, corrugation: Corrugation) -> Section:
 def _published(design: Corrugated, result: Assessment, edge: float) -> Section:
     centre = result.centre
     matched, simulated = (
-        result.figures[name].response.at(centre) for name in ("modematch", "openems")
+        result.figures[name].response.at(centre) for name in ("modematch", result.judge)
     )
     reflected = "its reflection there is not known, as that lies outside the span"
     if matched and simulated:
         reflected = (
             f"the part reflects {matched.size**2:.1%} of the power there by mode matching, and"
-            f" {simulated.size**2:.1%} in openEMS"
+            f" {simulated.size**2:.1%} by {result.judge_words}"
         )
     real = _wave_at(corrugation_of(result.part).slow, centre) if centre < edge else None
     outcome = (

@@ -63,7 +63,7 @@ def isolation_section(result: Assessment, ways: int, scale: Scale) -> Section:
         f" is estimated above {small(float(whole.errors.max()))}."
     )
     labels = ["Same output (return loss)", *(f"{n} apart" for n in range(1, len(worst)))]
-    pens = map(Pen, labels, cycle(plots.PALETTE), cycle(("solid", "dash", "dot")))
+    pens = map(Pen, labels, cycle(plots.PALETTE), cycle(plots.DASHES))
     traces = [
         plots.level_curve(scale, whole.frequencies, whole.s[:, 1 + distance, 1], pen)
         for distance, pen in enumerate(pens)

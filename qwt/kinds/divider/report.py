@@ -19,9 +19,7 @@ from qwt.network.cascade import dissipated
 from qwt.report import plots
 from qwt.report.blocks import Curve, Element, Extras, Plot, Section, Table, Text
 from qwt.report.numbers import Scale, level, small
-from qwt.report.plots import PENS
 from qwt.report.sheet import Sheet
-from qwt.solvers import JUDGE
 from qwt.solvers.all_ports import ALL_PORTS, SOLVER
 from qwt.units import spell_frequency
 
@@ -44,7 +42,7 @@ _LEADS = {
 
 def describe(design: Divider, result: Assessment) -> Extras:
     junction, bare = junction_of(design), result.solutions["junction"]
-    fields, scale = result.solutions[JUDGE].evidence.fields, Scale.up_to(result.part.span[1])
+    fields, scale = result.solutions[result.judge].evidence.fields, Scale.up_to(result.part.span[1])
     views: list[Element] = [
         Text(
             "Both to scale, with the peak electric field at"
@@ -76,7 +74,7 @@ def describe(design: Divider, result: Assessment) -> Extras:
     whole, loss = result.solutions.get(ALL_PORTS), _loss(design, result)
     return Extras(
         f"{design.ways}-way conical divider with a {design.bend} bend and a {kind} match",
-        [Curve("Junction alone (openEMS)", bare.frequencies, np.abs(bare.s11))],
+        [Curve(f"Junction alone ({result.judge_words})", bare.frequencies, np.abs(bare.s11))],
         sections,
         records(result) | ({} if loss is None else {"insertion_loss_db": loss}),
         _LEVELS,
@@ -95,10 +93,10 @@ def _loss(design: Divider, result: Assessment) -> float | None:
 
 
 def _outputs(design: Divider, result: Assessment, scale: Scale) -> Section:
-    share = -10 * log10(design.ways)
-    solvers = {name: result.solutions[name] for name in ("ideal", JUDGE)}
+    share, pens = -10 * log10(design.ways), plots.pens(result.judge)
+    solvers = {name: result.solutions[name] for name in ("ideal", result.judge)}
     traces = [
-        plots.level_curve(scale, each.frequencies, each.s[:, 1, 0] / design.ways**0.5, PENS[name])
+        plots.level_curve(scale, each.frequencies, each.s[:, 1, 0] / design.ways**0.5, pens[name])
         for name, each in solvers.items()
     ]
     shape = plots.layout(
@@ -106,7 +104,7 @@ def _outputs(design: Divider, result: Assessment, scale: Scale) -> Section:
         plots.axis("Transmission to one output (dB)", hoverformat=".2f"),
         shapes=[plots.level_line(share, f"Equal split, {level(round(share, 2))}")],
     )
-    rows = [{"": PENS[name].label} for name in solvers]
+    rows = [{"": pens[name].label} for name in solvers]
     for (row, name), each in product(zip(rows, solvers, strict=True), _LEVELS):
         figures = read_figures(result.figures[name].response, Criteria(each))
         row[f"{level(each)} bandwidth ({scale.name})"] = scale.bandwidth(figures)
