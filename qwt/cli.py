@@ -116,12 +116,16 @@ def run(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", "-n", help="Show the jobs and their cost.")
     ] = False,
+    solver: Annotated[
+        str, typer.Option(help="Whose verdict: openems, or fem, which needs no openEMS.")
+    ] = "openems",
 ) -> None:
-    """Simulate designs in openEMS, and write their reports."""
+    """Simulate designs in full wave, and write their reports."""
+    from qwt.solvers import judge_named
     from qwt.workflow.launch import launch
 
     extra = ["--dry-run", *context.obj] if dry_run else context.obj
-    status = launch(paths, out, cores, profile, extra)
+    status = launch(paths, out, cores, profile, judge_named(solver), extra)
     if status == 0 and not dry_run:
         print((out / "index.html").absolute())
     raise typer.Exit(status)

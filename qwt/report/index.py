@@ -41,13 +41,19 @@ class Listing:
     failure: str = ""
 
     @property
+    def real(self) -> dict[str, Any]:
+        """The judging solver's figures."""
+        assert self.summary
+        return self.summary["solvers"][self.summary["judged_by"]]
+
+    @property
     def link(self) -> str:
         return f"./{quote(self.name, safe='', errors='surrogateescape')}/report.html"
 
 
 def index_files(listings: list[Listing]) -> dict[str, str]:
     done = [each for each in listings if each.summary]
-    scale = Scale.up_to(max((each.curves["openems"][0][-1] for each in done), default=1e9))
+    scale = Scale.up_to(max((each.curves["real"][0][-1] for each in done), default=1e9))
     keys = sorted({key for each in listings for key in each.varied})
     thresholds = sorted({each.summary["threshold_db"] for each in done if each.summary})
     marks = [
@@ -88,8 +94,10 @@ def _overview(listings: list[Listing]) -> str:
     if verdicts:
         text += (
             f" Of the {len(verdicts)} with a requirement, {verdicts.count('pass')}"
-            f" {'passes' if verdicts.count('pass') == 1 else 'pass'} in openEMS."
+            f" {'passes' if verdicts.count('pass') == 1 else 'pass'}."
         )
+    for judge in {SOLVERS[summary["judged_by"]].words for summary in summaries}:
+        text += f" The figures are by {judge}."
     changes = [
         change
         for summary in summaries
@@ -115,7 +123,7 @@ def _row(listing: Listing, keys: list[str], scale: Scale) -> dict[str, tuple[str
         value, error = record[f"{name}_hz"], record[f"{name}_error_hz"]
         return scale.width(value, error, record[f"{name}_is_lower_bound"]), value
 
-    real, change = summary["solvers"]["openems"], summary["comparison"]["bandwidth_change"]
+    real, change = listing.real, summary["comparison"]["bandwidth_change"]
     ideal = summary.get("ideal_before_tuning", summary["solvers"]["ideal"])
     ripple, error = real["worst_ripple_db"], real["error_estimate"]
     margin = summary.get("margin_db")
@@ -127,7 +135,7 @@ def _row(listing: Listing, keys: list[str], scale: Scale) -> dict[str, tuple[str
         "Margin (dB)": (NOTHING if margin is None else signed(f"{margin:.2f}"), margin),
         "Threshold (dB)": (signed(f"{summary['threshold_db']:g}"), summary["threshold_db"]),
         f"Ideal bandwidth ({scale.name})": bandwidth(ideal),
-        f"openEMS bandwidth ({scale.name})": bandwidth(real),
+        f"Real bandwidth ({scale.name})": bandwidth(real),
         "Change": (NOTHING if change is None else signed(f"{change:+.1%}"), change),
         f"Unbroken ({scale.name})": bandwidth(real, "unbroken_bandwidth"),
         "Worst ripple (dB)": (ripple_text, ripple),
@@ -138,7 +146,7 @@ def _row(listing: Listing, keys: list[str], scale: Scale) -> dict[str, tuple[str
 
 
 def _curves(listing: Listing, scale: Scale, count: int) -> dict[str, Any]:
-    frequencies = listing.curves["openems"][0]
+    frequencies = listing.curves["real"][0]
     points = min(len(frequencies), max(_CURVE_POINTS // count, 101))
     x = np.linspace(frequencies[0], frequencies[-1], points)
     sizes = {
@@ -156,9 +164,7 @@ def _study_points(done: list[Listing]) -> dict[str, list[Point]]:
     studies = defaultdict(list)
     for each in done:
         if each.varied and each.summary:
-            figures = each.summary["solvers"]["openems"] | {
-                "margin_db": each.summary.get("margin_db")
-            }
+            figures = each.real | {"margin_db": each.summary.get("margin_db")}
             studies[each.study].append(Point(each.varied, figures))
     return studies
 

@@ -77,9 +77,9 @@ def report_files(
     files |= {f"{model}.xml": xml for model, xml in sorted(real.evidence.models.items())}
     summary = {"format": FORMAT, "name": name, "kind": design.kind} | summarise(result, making, own)
     summary |= {"design": design_keys(design)} | origin
+    files |= {"simulation.log": real.evidence.log} if real.evidence.log else {}
     files |= {
         "design.yaml": design_text(design),
-        "simulation.log": real.evidence.log,
         "summary.json": json.dumps(summary, indent=1, allow_nan=False),
     }
 

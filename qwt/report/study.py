@@ -18,7 +18,7 @@ _MOST_LINES = 12  # beyond this a legend says nothing, and the points are drawn 
 @dataclass(frozen=True)
 class Point:
     varied: dict[str, str]
-    figures: dict[str, Any]  # openEMS's record in summary.json, and the margin
+    figures: dict[str, Any]  # the judge's record in summary.json, and the margin
 
 
 def study_plots(studies: dict[str, list[Point]], scale: Scale) -> list[Section]:
@@ -37,7 +37,7 @@ def study_plots(studies: dict[str, list[Point]], scale: Scale) -> list[Section]:
             if any(point.figures[figure] is not None for point in points)
         ]
         if blocks:
-            sections.append(Section(f"{study}: openEMS against the varied keys", [*blocks]))
+            sections.append(Section(f"{study}: the real part against the varied keys", [*blocks]))
     return sections
 
 

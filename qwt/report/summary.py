@@ -79,6 +79,7 @@ def summarise(result: Assessment, making: Making, own: Extras) -> dict[str, Any]
         records[name]["bandwidth_by_level_hz"] = widths
     summary: dict[str, Any] = {
         "verdict": result.verdict,
+        "judged_by": result.judge,
         "requirements": [outcome.record() for outcome in result.outcomes[result.judge]],
         "margin_db": min(
             (outcome.margin for outcome in result.outcomes[result.judge]), default=None

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
+from qwt.errors import QwtError
+
 
 @dataclass(frozen=True)
 class Solver:
@@ -25,8 +27,15 @@ class Solver:
 
     def method(self, block: object, table: str = "METHODS") -> Any:
         """None where it does not serve the block."""
-        methods = vars(import_module(f"{__name__}.{self.module}")).get(table, {})
+        methods = self._names().get(table, {})
         return next((methods[kind] for kind in type(block).__mro__ if kind in methods), None)
+
+    def costs(self, block: object, frequencies: object, effort: object) -> Any:
+        """Of one that may judge: the `Cost` of each different piece, at least."""
+        return self._names()["block_costs"](block, frequencies, effort)
+
+    def _names(self) -> dict[str, Any]:
+        return vars(import_module(f"{__name__}.{self.module}"))
 
 
 # In the order in which they are shown.
@@ -51,3 +60,9 @@ SOLVERS = {
 # a program of its own, so it runs only where it judges.
 JUDGE = "openems"
 JUDGES = tuple(name for name, solver in SOLVERS.items() if solver.method_words)
+
+
+def judge_named(name: object) -> str:
+    if (judge := str(name).lower()) not in JUDGES:
+        raise QwtError(f"solver: {name} cannot give a run's verdict. Use {' or '.join(JUDGES)}.")
+    return judge

@@ -89,13 +89,18 @@ def alternating(part: Part, solver: str, effort: Effort) -> dict[str, Solution]:
     return {f"alternating_{solver}": SOLVERS[solver].method(drive)(drive, part.frequencies, asked)}
 
 
+def witnessed(part: Part, effort: Effort) -> dict[str, Solution]:
+    """The alternating drive by the judge, where that is a second solver."""
+    return alternating(part, effort.judge, effort) if effort.judge != SOLVER else {}
+
+
 def costs(part: Part, effort: Effort) -> dict[object, Cost]:
     """What a junction needs beside the judge's in-phase drive."""
     junctions = [block for block in part.blocks.values() if isinstance(block, Junction)]
     found: dict[object, Cost] = {(SOLVER, each): _HALF_SECTOR for each in junctions}
     for junction in junctions if part.all_ports else ():
         found |= dict.fromkeys(harmonics(part.profile, junction), _WHOLE_SECTOR)
-        if junction.ways % 2 == 0:
+        if junction.ways % 2 == 0 and effort.judge == JUDGE:
             found |= block_costs(Harmonic.alternating(junction), part.frequencies, effort).items()
     return found
 
@@ -112,7 +117,7 @@ def shared_drives(solutions: dict[str, Solution]) -> dict[str, tuple[Solution, S
     return {
         drive: (solutions[prefix + JUDGE], solutions[prefix + SOLVER])
         for drive, prefix in (("in_phase", ""), ("alternating", "alternating_"))
-        if prefix + SOLVER in solutions
+        if {prefix + JUDGE, prefix + SOLVER} <= solutions.keys()
     }
 
 

@@ -10,6 +10,7 @@ from qwt.geometry import coax
 from qwt.geometry.divider import Junction
 from qwt.geometry.part import Body
 from qwt.network.solution import Solution
+from qwt.solvers import JUDGE
 from qwt.units import spell_frequency
 
 # Given all that a solution depends on, as text, it computes that only if it has none yet.
@@ -31,6 +32,7 @@ class Effort:
     accuracy: float = 5e-4
     cost_limit: float = 600.0  # seconds of a nominal core, for the whole part
     cut: bool = True
+    judge: str = JUDGE
     shown_frequency: float | None = None  # of the field maps; by default the middle of the span
     allowance: float = 1.0  # the share of the cost limit for this block
     is_piece: bool = False  # of a row, in which every S-parameter counts and not S11 alone

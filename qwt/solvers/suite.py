@@ -18,7 +18,6 @@ from qwt.network.solution import NO_BOUND, Solution
 from qwt.solvers import JUDGE, SOLVERS, all_ports
 from qwt.solvers.all_ports import ALL_PORTS
 from qwt.solvers.effort import Effort
-from qwt.solvers.fdtd import block_costs
 from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.row import Placed, solve_row
 
@@ -36,9 +35,9 @@ def serving(part: Part) -> list[str]:
     return [name for name, solver in SOLVERS.items() if all(map(solver.method, blocks))]
 
 
-def _beside_judge(part: Part) -> list[str]:
+def _beside_judge(part: Part, judge: str = JUDGE) -> list[str]:
     """The solvers that a run uses besides the judge."""
-    able = [name for name in serving(part) if name != JUDGE]
+    able = [name for name in serving(part) if name not in (JUDGE, judge)]
     usual = [name for name in able if not SOLVERS[name].stands_in]
     return usual if any(SOLVERS[name].is_full_wave for name in usual) else able
 
@@ -64,23 +63,29 @@ def preview(part: Part, effort: Effort) -> dict[str, Solution]:
 
 def solve_all(part: Part, effort: Effort) -> dict[str, Solution]:
     """By solver. Beside those stand each of several blocks alone, and the part before tuning."""
-    others: dict[str, Callable[[], Solution]] = {}
-    for name in _beside_judge(part):
+    judge, others = effort.judge, dict[str, Callable[[], Solution]]()
+    for name in _beside_judge(part, judge):
         work = partial(solve, part, name, effort)
         # Finite elements keep global state, and must not outlive a refusal.
         others[name] = work if SOLVERS[name].stands_in else aside(work, effort.threads)
     cores = effort.threads if part.all_ports else 1
     effort = replace(effort, threads=effort.threads // min(cores, 2))
-    checking = aside(partial(all_ports.alternating, part, JUDGE, effort), cores)
+    checking = aside(partial(all_ports.witnessed, part, effort), cores)
     # First, because it is the one that may refuse.
-    judged, solutions = _solve(part, [JUDGE], effort)
+    judged, solutions = _solve(part, [judge], effort)
     if not judged.converged:
         estimate = loaded(judged, part.load).error_estimate
         how = f"its error estimate is {estimate:.1e}, above the accuracy of {effort.accuracy:.1e}"
         how = how if estimate < NO_BOUND else "there is no bound on its error"
-        warning = " ".join((f"{SOLVERS[JUDGE].label} has not converged: {how}.", *judged.warnings))
+        warning = " ".join((f"{SOLVERS[judge].label} has not converged: {how}.", *judged.warnings))
         judged = replace(judged, warnings=(warning,))
-    unchecked = judged
+    if judge != JUDGE:
+        alone = (
+            f"The verdict and figures are from {SOLVERS[judge].words} alone:"
+            f" {SOLVERS[JUDGE].label} was not run."
+        )
+        judged = replace(judged, warnings=(alone, *judged.warnings))
+    solutions[judge] = judged
     for name, other in others.items():
         _log.info("%s", SOLVERS[name].label)
         solutions[name] = other()
@@ -88,12 +93,13 @@ def solve_all(part: Part, effort: Effort) -> dict[str, Solution]:
             judged = cross_checked(judged, solutions[name], SOLVERS[name].label)
     if part.all_ports:
         whole = all_ports.solve(part, solutions[all_ports.SOLVER], effort)
-        solutions |= all_ports.alternating(part, all_ports.SOLVER, effort) | checking()
-        solutions[ALL_PORTS] = all_ports.checked(whole, solutions | {JUDGE: unchecked})
+        if witnessed := checking():
+            solutions |= all_ports.alternating(part, all_ports.SOLVER, effort) | witnessed
+        solutions[ALL_PORTS] = all_ports.checked(whole, solutions)
     if part.untuned:
         witnesses = [name for name, each in SOLVERS.items() if each.is_full_wave and name != JUDGE]
-        solutions["untuned"] = _solve(part.untuned, [*witnesses, JUDGE], effort)[0]
-    return solutions | {JUDGE: judged}
+        solutions["untuned"] = _solve(part.untuned, [*witnesses, judge], effort)[0]
+    return solutions | {judge: judged}
 
 
 def aside(work: Callable[[], _Result], cores: int) -> Callable[[], _Result]:
@@ -172,7 +178,7 @@ def costs(part: Part, effort: Effort) -> dict[object, Cost]:
     """Of each different piece, at least. One that passes the cost limit is refused."""
     found: dict[object, Cost] = {}
     for block in part.blocks.values():
-        found |= block_costs(block, part.frequencies, effort).items()
+        found |= SOLVERS[effort.judge].costs(block, part.frequencies, effort)
     return found | all_ports.costs(part, effort)
 
 

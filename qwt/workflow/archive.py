@@ -1,4 +1,4 @@
-"""simulation.h5: a solved part, with openEMS's probe signals and field."""
+"""simulation.h5: a solved part, with its judge's probe signals and field."""
 
 import json
 from collections.abc import Iterator
@@ -24,6 +24,7 @@ from qwt.spec.base import Design
 from qwt.spec.files import design_from, design_keys
 
 FORMAT = 1
+_PIECE = "piece"
 _COLUMNS = ("inner_radius", "outer_radius", "length", "permittivity")
 _OUTLINES = {"profile": "outline", "untuned": "untuned_outline"}  # each in place of that table
 _LOSSES = ("loss_tangent", "conductivity")
@@ -34,11 +35,12 @@ class Solved:
     design: Design  # with its defaults filled in
     part: Part
     solutions: dict[str, Solution]
+    judge: str = JUDGE
 
 
 def archive_bytes(solved: Solved, loaded: dict[str, Solution] | None = None) -> bytes:
     part = solved.part
-    with _new_file(solved.solutions) as file:
+    with _new_file(solved.solutions, solved.judge) as file:
         file["design"] = json.dumps(design_keys(solved.design))
         file["warnings"] = json.dumps(part.warnings)
         file["notes"] = json.dumps(part.notes)
@@ -52,8 +54,8 @@ def archive_bytes(solved: Solved, loaded: dict[str, Solution] | None = None) -> 
 def read_archive(path: Path) -> Solved:
     with h5py.File(path, locking=False) as file:
         design = design_from(json.loads(file["design"][()]), kinds.KEYS)
-        solutions = _read_solutions(file)
-        span = design.span or tuple(solutions[JUDGE].frequencies[[0, -1]])
+        solutions, judge = _read_solutions(file), _judge(file)
+        span = design.span or tuple(solutions[judge].frequencies[[0, -1]])
 
         def part_in(name: str) -> Part:
             blocks = kinds.kind_of(design).blocks(design, _read_body(file, name))
@@ -63,17 +65,17 @@ def read_archive(path: Path) -> Solved:
         warnings = tuple(json.loads(file["warnings"][()]))
         notes = json.loads(file["notes"][()]) if "notes" in file else {}
         part = replace(part_in("profile"), untuned=untuned, warnings=warnings, notes=notes)
-        return Solved(design, part, solutions)
+        return Solved(design, part, solutions, judge)
 
 
 def piece_bytes(solution: Solution) -> bytes:
-    with _new_file({JUDGE: solution}) as file:
+    with _new_file({_PIECE: solution}, _PIECE) as file:
         return _image(file)
 
 
 def read_piece(path: Path) -> Solution:
     with h5py.File(path, locking=False) as file:
-        return _read_solutions(file)[JUDGE]
+        return _read_solutions(file)[_PIECE]
 
 
 def is_whole(path: Path) -> bool:
@@ -85,11 +87,11 @@ def is_whole(path: Path) -> bool:
 
 
 @contextmanager
-def _new_file(solutions: dict[str, Solution]) -> Iterator[Any]:
+def _new_file(solutions: dict[str, Solution], judge: str) -> Iterator[Any]:
     """Built in memory, so that a full disk is an ordinary error from one plain write."""
-    evidence = solutions[JUDGE].evidence
+    evidence = solutions[judge].evidence
     with h5py.File.in_memory() as file:
-        file.attrs.update(format=FORMAT, openems_version=evidence.version)
+        file.attrs.update(format=FORMAT, judge=judge, openems_version=evidence.version)
         for name in sorted(solutions):
             _write_solution(file.create_group(f"solutions/{name}"), solutions[name])
         for run, probes in evidence.signals.items():
@@ -121,7 +123,11 @@ def _read_solutions(file: Any) -> dict[str, Solution]:
         file["log"][()].tobytes().decode() if "log" in file else "",
         file.attrs["openems_version"],
     )
-    return solutions | {JUDGE: replace(solutions[JUDGE], evidence=evidence)}
+    return solutions | {_judge(file): replace(solutions[_judge(file)], evidence=evidence)}
+
+
+def _judge(file: Any) -> str:
+    return file.attrs.get("judge", JUDGE)
 
 
 def _write_body(file: Any, name: str, body: Body) -> None:

@@ -16,6 +16,7 @@ import qwt
 from qwt import atomic
 from qwt.errors import QwtError
 from qwt.progress import watched
+from qwt.solvers import JUDGE, judge_named
 from qwt.spec import limits
 from qwt.workflow import forecast, processes, resources
 from qwt.workflow.batches import Batch, pack
@@ -85,7 +86,11 @@ class Driver:
                 self._dry_run and workflow.resource_settings.nodes
             )
             cores = None if is_remote else workflow.resource_settings.cores or 1
-            self.announce(plan := self.prepare(typed_setting(workflow, "designs"), forced, cores))
+            designs, judge = (
+                typed_setting(workflow, "designs"),
+                workflow.config.get("solver", JUDGE),
+            )
+            self.announce(plan := self.prepare(designs, forced, cores, judge))
             if plan.is_all_refused:
                 if not self._dry_run:
                     self.fail()
@@ -94,7 +99,13 @@ class Driver:
             print(error, file=sys.stderr)
             raise SystemExit(1) from None
 
-    def prepare(self, designs: object, forced: Container[str] = (), cores: int | None = 1) -> Plan:
+    def prepare(
+        self,
+        designs: object,
+        forced: Container[str] = (),
+        cores: int | None = 1,
+        judge: object = JUDGE,
+    ) -> Plan:
         """Lock the results folder, and plan the run of these files or folders."""
         places = designs if isinstance(designs, list) else [designs]
         entries = gather(Path(str(place)) for place in places)
@@ -103,9 +114,8 @@ class Driver:
                 self._lock()
                 shutil.rmtree(self.layout.run, ignore_errors=True)
             with watched("Planning"):
-                self.plan = Plan(
-                    self.layout, entries, forced, limits.FORECAST_SECONDS * self._dry_run
-                )
+                patience = limits.FORECAST_SECONDS * self._dry_run
+                self.plan = Plan(self.layout, entries, forced, patience, judge_named(judge))
             self._batches = pack(self.plan.tickets, cores)
             if not self._dry_run:
                 self._write_orders(self.plan)

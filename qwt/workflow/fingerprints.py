@@ -9,6 +9,8 @@ from importlib import import_module, metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from qwt.solvers import JUDGE
+
 if TYPE_CHECKING:
     from qwt.spec.base import Design
 
@@ -47,13 +49,14 @@ def installed_version(package: str) -> str | None:
 
 
 @cache
-def simulation_tools() -> dict[str, Any]:
+def simulation_tools(judge: str) -> dict[str, Any]:
     """By name, so that a job can tell which differs from what was planned with."""
     from qwt.solvers.fdtd import (
         installation,
     )  # with the whole solver, which the index does not need
 
-    return _solving_tools(with_judging=False) | {"openEMS": installation.fingerprint()}
+    engine = installation.fingerprint() if judge == JUDGE else None
+    return _solving_tools(with_judging=False) | {"solver": judge, "openEMS": engine}
 
 
 @cache

@@ -7,6 +7,7 @@ from contextlib import suppress
 from math import inf
 from threading import Event, Thread
 
+from qwt.solvers import JUDGE
 from qwt.units import spell_duration
 from qwt.workflow import resources
 from qwt.workflow.layout import Layout
@@ -22,12 +23,13 @@ def design_table(plan: Plan) -> str:
         ticket = plan.tickets["simulate"].get(row["jobs"]["simulate"])
         if not ticket:
             rows.append((row["name"], "", "", "stored"))
-        elif ticket["timestep"] == inf:
+        elif ticket["timestep"] == inf and ticket["judge"] == JUDGE:
             rows.append((row["name"], "", "", "unknown before it is synthesised"))
         else:
             time = spell_duration(float(f"{ticket['seconds']:.2g}"))
             time += "" if ticket["name"] == row["name"] else f", shared with {ticket['name']}"
-            rows.append((row["name"], f"{ticket['cells']:,}", _femto(ticket["timestep"]), time))
+            mesh = f"{ticket['cells']:,}", _femto(ticket["timestep"])
+            rows.append((row["name"], *(mesh if ticket["cells"] else ("", "")), time))
     width = max(len(name) for name, *_ in rows)
     return "\n".join(f"{a:<{width}}  {b:>10}  {c:>10}  {d}" for a, b, c, d in rows)
 

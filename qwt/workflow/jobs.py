@@ -36,19 +36,19 @@ def simulate(layout: Layout, ticket: Ticket, threads: int) -> None:
 
     design = design_from(ticket["design"], kinds.KEYS)
     files = fingerprints.file_digests(design, design._unused_by_solvers())
-    _require_as_planned(ticket, fingerprints.simulation_tools() | files)
+    _require_as_planned(ticket, fingerprints.simulation_tools(ticket["judge"]) | files)
     remedy = "Use fewer sections, a lower return_loss or a narrower passband."
     with watched(f"{ticket['name']}: synthesis", limits.SYNTHESIS_SECONDS, remedy):
         design, part = kinds.synthesise(design)
     with watched(f"{ticket['name']}: simulation"):
-        solved = Solved(
-            design, part, kinds.solve_all(design, part, _effort(layout, design, threads))
-        )
+        effort = _effort(layout, design, ticket["judge"], threads)
+        solved = Solved(design, part, kinds.solve_all(design, part, effort), effort.judge)
     atomic.write_bytes(layout.simulation(ticket["jobs"]["simulate"]), archive_bytes(solved))
 
 
-def _effort(layout: Layout, design: "Design", threads: int) -> "Effort":
-    return replace(design._effort(), threads=threads, memo=partial(_shared_piece, layout))
+def _effort(layout: Layout, design: "Design", judge: str, threads: int) -> "Effort":
+    memo = partial(_shared_piece, layout, judge)
+    return replace(design._effort(), judge=judge, threads=threads, memo=memo)
 
 
 def _finer(
@@ -61,15 +61,18 @@ def _finer(
     path = layout.simulation(fingerprints.digest(key, repr(effort)))
     with suppress(*_DAMAGE):
         return read_archive(path).solutions
-    atomic.write_bytes(path, archive_bytes(Solved(design, part, found := solve_all(part, effort))))
+    found = solve_all(part, effort)
+    atomic.write_bytes(path, archive_bytes(Solved(design, part, found, effort.judge)))
     return found
 
 
-def _shared_piece(layout: Layout, inputs: str, compute: Callable[[], "Solution"]) -> "Solution":
+def _shared_piece(
+    layout: Layout, judge: str, inputs: str, compute: Callable[[], "Solution"]
+) -> "Solution":
     """From the store, or else into it. A job that needs it meanwhile waits, where locks work."""
     from qwt.workflow.archive import piece_bytes, read_piece
 
-    path = layout.piece(fingerprints.digest(inputs, fingerprints.simulation_tools()))
+    path = layout.piece(fingerprints.digest(inputs, fingerprints.simulation_tools(judge)))
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.with_suffix(".lock").open("a") as lock:
         with suppress(OSError):
@@ -103,18 +106,19 @@ def report(layout: Layout, ticket: Ticket, threads: int) -> None:
         **{key: value for key, value in asked if key in asked._unused_by_solvers()}
     )
     part = replace(solved.part, load=design._load(), all_ports=ALL_PORTS in solved.solutions)
-    result = assess(part, kinds.criteria(design), solved.solutions)
+    result = assess(part, kinds.criteria(design), solved.solutions, solved.judge)
     with watched(f"{ticket['name']}: refinement"):
         finer = partial(_finer, layout, ticket["jobs"]["simulate"], design)
-        result = decided(result, _effort(layout, design, threads), finer)
+        result = decided(result, _effort(layout, design, solved.judge, threads), finer)
     solved = replace(solved, solutions=result.solutions)
     with watched(f"{ticket['name']}: report", limits.SYNTHESIS_SECONDS, "Leave tolerance out."):
         making = assess_making(result)
     for warning in (*result.warnings, *making.warnings):
         _log.warning("warning: %s", warning)
 
-    versions = {"qwt": __version__, "openEMS": solved.solutions["openems"].evidence.version}
-    for package in ("numpy", "scipy", "scikit-rf", "snakemake"):
+    engine = solved.solutions[solved.judge].evidence.version
+    versions = {"qwt": __version__} | ({"openEMS": engine} if engine else {})
+    for package in ("numpy", "scipy", "ngsolve", "scikit-rf", "snakemake"):
         versions[package] = fingerprints.installed_version(package) or "unknown"
     origin = {"versions": versions, "fingerprint": ticket["jobs"]["report"]}
     own = kinds.kind_of(design).describe(design, result)

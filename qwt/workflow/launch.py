@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+from collections.abc import Mapping
 from contextlib import chdir, closing, suppress
 from pathlib import Path
 
@@ -25,12 +26,17 @@ def workflow_folder() -> Path:
 
 
 def launch(
-    places: list[Path], out: Path, cores: int | None, profile: str | None, extra: list[str]
+    places: list[Path],
+    out: Path,
+    cores: int | None,
+    profile: str | None,
+    judge: str,
+    extra: list[str],
 ) -> int:
     """Returns Snakemake's exit status. `extra` holds further options for it."""
     files = design_files(places)
     designs = [os.path.abspath(place) for place in places]
-    home = workflow_folder()
+    home, config = workflow_folder(), {"designs": designs, "solver": judge}
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(home / "Snakefile")]
     command += ["--workflow-profile", str(home / "profiles" / "default")]
     if profile:
@@ -42,19 +48,19 @@ def launch(
         with tempfile.TemporaryDirectory(prefix="qwt-") as scratch:
             if out.exists():
                 Path(scratch, "results").symlink_to(out.absolute())
-            return _run(command, extra, Path(scratch), {"designs": designs, "results": "results"})
+            return _run(command, extra, Path(scratch), config | {"results": "results"})
     try:
         Layout(out).store.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise QwtError(
             f"{out}: cannot be made a folder of results ({error.strerror}). Choose another --out."
         ) from None
-    if _is_one_design(files) and not extra and _all_refused(designs, out):
+    if _is_one_design(files) and not extra and _all_refused(designs, out, judge):
         return 1
-    return _run(command, extra, out, {"designs": designs, "results": "."})
+    return _run(command, extra, out, config | {"results": "."})
 
 
-def _run(command: list[str], extra: list[str], folder: Path, config: dict[str, object]) -> int:
+def _run(command: list[str], extra: list[str], folder: Path, config: Mapping[str, object]) -> int:
     store = Layout(folder.absolute()).store
     # A cluster job reads the configuration again, so it lies beside the results.
     atomic.write_text(path := store / f"config-{os.getpid()}.json", json.dumps(config))
@@ -79,12 +85,12 @@ def _is_one_design(files: list[Path]) -> bool:
     return len(files) == 1
 
 
-def _all_refused(designs: list[str], out: Path) -> bool:
+def _all_refused(designs: list[str], out: Path, judge: str) -> bool:
     """With nothing to run, say why at once and update the index, without waiting for Snakemake."""
     from qwt.workflow.driver import Driver
 
     with chdir(out), closing(Driver(".")) as driver:
-        plan = driver.prepare(designs)
+        plan = driver.prepare(designs, judge=judge)
         if not plan.is_all_refused:
             return False
         driver.announce(plan)

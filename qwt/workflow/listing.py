@@ -35,14 +35,14 @@ def _listing(layout: Layout, row: dict[str, Any]) -> Listing:
     if not Folder(folder).holds(row["jobs"]["report"]):
         return Listing(*named, failure=_cause(layout, row["jobs"]))
     summary = json.loads((folder / "summary.json").read_bytes())
-    return Listing(*named, summary, _reflections(folder / ARCHIVE))
+    return Listing(*named, summary, _reflections(folder / ARCHIVE, summary["judged_by"]))
 
 
-def _reflections(archive: Path) -> dict[str, tuple[Reals, Complexes]]:
+def _reflections(archive: Path, judge: str) -> dict[str, tuple[Reals, Complexes]]:
     """Read directly, because opening an archive whole takes the solvers' slow imports."""
     with h5py.File(archive, locking=False) as file:
         stored, loaded = file["solutions"], file.get("loaded_s11")
-        names = {"ideal": "asked" if "asked" in stored else "ideal", "openems": "openems"}
+        names = {"ideal": "asked" if "asked" in stored else "ideal", "real": judge}
         return {
             solver: (
                 stored[name]["frequency_hz"][()],

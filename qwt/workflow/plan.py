@@ -14,6 +14,7 @@ from typing import Any
 from qwt import kinds
 from qwt.errors import QwtError
 from qwt.progress import watched
+from qwt.solvers import JUDGE
 from qwt.solvers.fdtd.cost import Cost
 from qwt.spec.base import Design
 from qwt.spec.files import Entry, design_keys
@@ -43,12 +44,14 @@ class Plan:
         entries: list[Entry],
         forced: Container[str] = (),
         patience: float = 0.0,
+        judge: str = JUDGE,
     ) -> None:
         self._layout, self._forced, self._patience = layout, forced, patience
+        self._judge = judge
         self._synthesis = 0.0  # seconds, of all pending simulations
         self.tickets: dict[str, dict[str, Ticket]] = {job: {} for job in JOBS}
         self._pieces: dict[object, Cost] = {}  # of all pending simulations, each once
-        simulation_tools()  # without openEMS the run is refused, and not each design
+        simulation_tools(judge)  # without openEMS the run is refused, and not each design
         self._inputs = {entry.path.resolve() for entry in entries}
         self._clashes: list[Path] = []
         self.rows = [self._row(entry) for entry in entries]
@@ -86,7 +89,8 @@ class Plan:
         """Order the jobs that the design lacks. Returns the keys of all its jobs."""
         keys, unused = design_keys(design), design._unused_by_solvers()
         solved = {key: value for key, value in keys.items() if key not in unused}
-        tools, compared = simulation_tools() | file_digests(design, unused), file_digests(design)
+        tools = simulation_tools(self._judge) | file_digests(design, unused)
+        compared = file_digests(design)
         simulation = digest(solved, tools)
         report = digest(entry.name, simulation, keys, compared, report_tools())
         jobs = {"simulate": simulation, "report": report}
@@ -101,7 +105,9 @@ class Plan:
             pieces, synthesis = self._costs(design)
             self._pieces |= pieces
             cost = asdict(sum(pieces.values(), Cost(synthesis)))
-            self.tickets["simulate"][simulation] = orders | cost | {"tools": tools}
+            self.tickets["simulate"][simulation] = (
+                orders | cost | {"tools": tools, "judge": self._judge}
+            )
             self._synthesis += synthesis
         awaited = {"awaited": simulation} if simulation in self.tickets["simulate"] else {}
         self.tickets["report"][report] = (
@@ -117,23 +123,26 @@ class Plan:
     def _costs(self, design: Design) -> tuple[dict[object, Cost], float]:
         """Of each piece, and the seconds of the synthesis."""
         if draft := design._draft():
-            return _piece_costs(draft, is_final=draft == design), design._synthesis_seconds
+            return _piece_costs(
+                draft, self._judge, is_final=draft == design
+            ), design._synthesis_seconds
         pieces, started = dict[object, Cost](), thread_time()
         if self._patience > 0:
             with suppress(QwtError), watched("Synthesis", self._patience):
-                pieces = _piece_costs(design, is_final=False)
+                pieces = _piece_costs(design, self._judge, is_final=False)
         self._patience -= (taken := thread_time() - started)
         if pieces:
             return pieces, taken
         return {design: Cost(design.cost_limit / 2, _UNKNOWN_MEMORY)}, 0.0
 
 
-def _piece_costs(design: Design, is_final: bool) -> dict[object, Cost]:
+def _piece_costs(design: Design, judge: str, is_final: bool) -> dict[object, Cost]:
     try:
         _, part = kinds.synthesise(design)
+        effort = replace(design._effort(), judge=judge)
         return {
             (piece, part.span, design.accuracy): cost
-            for piece, cost in resources.usual_costs(part, design._effort()).items()
+            for piece, cost in resources.usual_costs(part, effort).items()
         }
     except Exception as error:
         # Only its job can tell whether a design fails as its draft does, or show a fault of qwt's.

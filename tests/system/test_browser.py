@@ -112,7 +112,7 @@ def test_the_index_sorts_and_filters(page, results):
     assert len(column(1)) == 7
     assert page.locator("#overlay .legendtext").count() == 7 + 4  # and four thresholds
 
-    heading = page.locator("th", has_text="openEMS bandwidth")
+    heading = page.locator("th", has_text="Real bandwidth")
     number = heading.evaluate("cell => cell.cellIndex") + 1
     for descending in (False, True):
         heading.click()

@@ -106,7 +106,7 @@ def isolation_section(result: Assessment, ways: int, scale: Scale) -> Section:
     )
 
 
-def agreement_section(result: Assessment) -> Section:
+def agreement_sections(result: Assessment) -> list[Section]:
     words = {
         "in_phase": "In phase: S11 of the whole divider",
         "alternating": "Alternating: the outputs' reflection, of the junction alone and lossless",
@@ -121,4 +121,5 @@ def agreement_section(result: Assessment) -> Section:
         " other harmonic. With all ports and an even number of ways, openEMS checks them in turn on"
         " the drive in which neighbouring outputs are in antiphase."
     )
-    return Section("How the two solvers agree", [Text(text), Table(headings, rows)])
+    section = Section("How the two solvers agree", [Text(text), Table(headings, rows)])
+    return [section] if rows else []

@@ -12,7 +12,7 @@ from qwt.analysis.figures import read_figures
 from qwt.geometry.pieces import outside_radius
 from qwt.kinds.divider.drawing import junction_sheet
 from qwt.kinds.divider.keys import Divider
-from qwt.kinds.divider.ports import agreement_section, isolation_section, records
+from qwt.kinds.divider.ports import agreement_sections, isolation_section, records
 from qwt.kinds.divider.synthesis import junction_of
 from qwt.kinds.divider.views import section_view, top_view
 from qwt.network.cascade import dissipated
@@ -43,14 +43,18 @@ _LEADS = {
 def describe(design: Divider, result: Assessment) -> Extras:
     junction, bare = junction_of(design), result.solutions["junction"]
     fields, scale = result.solutions[result.judge].evidence.fields, Scale.up_to(result.part.span[1])
-    views: list[Element] = [
-        Text(
+    text = "Both to scale."
+    if "top" in fields:
+        text = (
             "Both to scale, with the peak electric field at"
             f" {spell_frequency(fields['top'].frequency)} for 1 W from the central coax into the"
             " junction. The field is from one mesh and is for viewing only."
-        ),
-        top_view(junction, fields["top"]),
-        section_view(junction, result.part.profile, fields["bend"], fields["sector"]),
+        )
+    planes = [fields[name] for name in ("bend", "sector") if name in fields]
+    views: list[Element] = [
+        Text(text),
+        top_view(junction, fields.get("top")),
+        section_view(junction, result.part.profile, planes),
     ]
     match = design.match
     kind = "stepped"
@@ -60,7 +64,7 @@ def describe(design: Divider, result: Assessment) -> Extras:
     sections = [
         _outputs(design, result, scale),
         isolation_section(result, design.ways, scale),
-        agreement_section(result),
+        *agreement_sections(result),
         views_section,
         _dimensions(design, result),
     ]

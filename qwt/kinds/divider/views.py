@@ -14,22 +14,14 @@ from qwt.report.cross_section import heatmap, metal, scaled_layout
 from qwt.report.plots import Json, Pen
 
 _PIXELS = 220
+_LIGHT = "#d0d0d0"  # shows on a field, and on white without one
 
 
-def top_view(junction: Junction, field: FieldMap) -> Plot:
+def top_view(junction: Junction, field: FieldMap | None) -> Plot:
     reach = 1.04 * junction.rim_radius
-    edges = np.linspace(-reach, reach, _PIXELS + 1)
-    x, y = np.meshgrid(*[(edges[:-1] + edges[1:]) / 2] * 2)
-    # Every half sector is a mirror image of the one that was simulated.
     pitch = 2 * pi / junction.ways
-    angle = np.abs((np.arctan2(y, x) + pitch / 2) % pitch - pitch / 2)
-    rows = np.searchsorted(field.radial, np.hypot(x, y)) - 1
-    columns = np.clip(np.searchsorted(field.axial, angle) - 1, 0, field.magnitude.shape[1] - 1)
-    inside = (rows >= 0) & (rows < len(field.magnitude))
-    magnitude = np.where(inside, field.magnitude[np.where(inside, rows, 0), columns], np.nan)
-
     traces = [
-        heatmap(edges, edges, magnitude),
+        *([_from_above(field, reach, pitch)] if field else []),
         metal(*_circle(0, junction.bend_end)),
         _dotted(*_circle(0, junction.rim_radius), "solid"),
     ]
@@ -44,12 +36,25 @@ def top_view(junction: Junction, field: FieldMap) -> Plot:
     )
 
 
-def section_view(junction: Junction, match: Profile, bend: FieldMap, sector: FieldMap) -> Plot:
+def _from_above(field: FieldMap, reach: float, pitch: float) -> Json:
+    edges = np.linspace(-reach, reach, _PIXELS + 1)
+    x, y = np.meshgrid(*[(edges[:-1] + edges[1:]) / 2] * 2)
+    # Every half sector is a mirror image of the one that was simulated.
+    angle = np.abs((np.arctan2(y, x) + pitch / 2) % pitch - pitch / 2)
+    rows = np.searchsorted(field.radial, np.hypot(x, y)) - 1
+    columns = np.clip(np.searchsorted(field.axial, angle) - 1, 0, field.magnitude.shape[1] - 1)
+    inside = (rows >= 0) & (rows < len(field.magnitude))
+    magnitude = np.where(inside, field.magnitude[np.where(inside, rows, 0), columns], np.nan)
+    return heatmap(edges, edges, magnitude)
+
+
+def section_view(junction: Junction, match: Profile, fields: list[FieldMap]) -> Plot:
     """From the axis outwards, through one output."""
     outlet, centre, rim = junction.outlet, junction.pin_circle_radius, junction.rim_radius
     plane, edge = -junction.bend_radius, 1.05 * rim
     top = float(junction.cone_height(rim)) + 0.05 * rim
-    bottom = min(plane - match.length, float(sector.axial[0])) - 0.03 * rim
+    lowest = (float(field.axial[0]) for field in fields[1:])
+    bottom = min(plane - match.length, -outlet.depth, *lowest) - 0.03 * rim
     heights = np.concatenate([[bottom], np.repeat(plane - match.length + match.planes, 2), [plane]])
     inner, outer = (np.repeat(match.column(name), 2) for name in ("inner_radius", "outer_radius"))
 
@@ -87,11 +92,9 @@ def section_view(junction: Junction, match: Profile, bend: FieldMap, sector: Fie
     body += [(rim, 0), (far, 0), (far, bottom), (edge, bottom), (edge, top), (0, top)]
     floor = [*zip(outer, heights, strict=True), *outer_arc, (near, 0), (near, bottom)]
 
-    maps = [heatmap(field.radial, field.axial, field.magnitude.T) for field in (bend, sector)]
-    ceiling = maps[0]["zmax"]
+    maps = [heatmap(field.radial, field.axial, field.magnitude.T) for field in fields]
     traces = [
-        maps[0],
-        maps[1] | {"zmax": ceiling, "showscale": False},
+        *(each | {"zmax": maps[0]["zmax"], "showscale": each is maps[0]} for each in maps),
         *(metal(*(1e3 * np.array(shape).T)) for shape in (body, floor)),
     ]
     for sign in (-1, 1) if outlet.groove_length else ():
@@ -109,5 +112,5 @@ def _circle(centre: complex, radius: float) -> tuple[Reals, Reals]:
 
 
 def _dotted(x: Reals, y: Reals, dash: str) -> Json:
-    colour = plots.BLACK if dash == "solid" else "#ffffff"
+    colour = plots.BLACK if dash == "solid" else _LIGHT
     return plots.line(x, y, Pen("", colour, dash, width=1)) | {"hoverinfo": "skip"}

@@ -11,13 +11,13 @@ function showVisibleRows() {
     .filter((row) => !row.hidden && Object.hasOwn(overlay.curves, row.dataset.name))
     .map((row) => row.dataset.name);
   const traces = names.slice(0, overlay.palette.length).flatMap((name, number) => {
-    const { label, x0, dx, ideal, openems } = overlay.curves[name];
+    const { label, x0, dx, ideal, real } = overlay.curves[name];
     const color = overlay.palette[number];
     const shared = { x0, dx, mode: "lines", legendgroup: name };
     const dotted = { visible: withIdeal.checked, showlegend: false, line: { color, width: 1, dash: "dot" } };
     return [
       { ...shared, ...dotted, y: ideal, name: `${label}, ideal` },
-      { ...shared, y: openems, name: label, line: { color, width: 2 } },
+      { ...shared, y: real, name: label, line: { color, width: 2 } },
     ];
   });
   document.getElementById("shown").textContent = names.length > overlay.palette.length

@@ -10,20 +10,26 @@ import numpy as np
 from qwt.arrays import Complexes, Reals
 from qwt.geometry.divider import Harmonic, Junction
 from qwt.geometry.outline import Outline
-from qwt.geometry.part import Body
+from qwt.geometry.part import Block, Body
 from qwt.geometry.profile import Profile
 from qwt.network.cascade import dissipated, join, lines_in_row
+from qwt.network.evidence import Evidence
 from qwt.network.solution import Refinement, Solution, largest
-from qwt.solvers.cutting import cut, simulated
+from qwt.solvers.cutting import cut, simulated, stitched, with_pieces
 from qwt.solvers.effort import Effort, require_tem_ports
+from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.fem import junction
+from qwt.solvers.fem.field import field_map
 from qwt.solvers.fem.mesh import mesh_outline
 from qwt.solvers.fem.morph import Morph
 from qwt.solvers.fem.system import System, assemble
 from qwt.solvers.row import solve_row
 
+_NAME = "fem"
 _ORDERS = range(2, 9)  # of the elements; each has as many layers round a corner, and one more
 _QUICK_ORDER, _QUICK_ACCURACY = 3, 1e-4
+_SHOWN_ORDER = 3
+_CORNER_SECONDS, _MEMORY = 0.1, 5e7
 _LONG = 30  # bore radii, from which one mesh costs more than one for each piece
 _FLOOR = 3e-7  # what the port lines' length and rounding leave
 _SHARE = 0.01  # of the accuracy asked of the judging solver
@@ -113,23 +119,56 @@ def dissipation(
     }
 
 
-def _check(body: Body, frequencies: Reals, effort: Effort) -> Solution:
+def _solve_body(body: Body, frequencies: Reals, effort: Effort) -> Solution:
     """Uniform stretches are cut out, so that their length costs nothing."""
-    accuracy = max(_SHARE * effort.accuracy, 2 * _FLOOR)
+    accuracy, is_judge = _accuracy(effort), effort.judge == _NAME
     require_tem_ports(body, frequencies[-1])
-    cutting = effort.cut and cut(body, frequencies[-1], accuracy)
-    if not cutting:
-        return solve(body, frequencies, accuracy)
-    shares = {simulated(piece).block: 0.5 for piece in cutting.pieces}
+    shown = effort.shown_frequency
+    if not (shown and frequencies[0] <= shown <= frequencies[-1]):
+        shown = float(frequencies[[0, -1]].mean())
 
     def solve_piece(piece: Any, asked: Effort) -> Solution:
-        return solve(piece, frequencies, asked.accuracy)
+        found = solve(piece, frequencies, asked.accuracy)
+        if not is_judge:
+            return found
+        field = field_map(system(piece, float(frequencies[-1]), _SHOWN_ORDER), _SHOWN_ORDER, shown)
+        return replace(found, evidence=Evidence(fields={"section": field}))
 
-    whole, _ = solve_row(
-        cutting.row(frequencies), solve_piece, replace(effort, accuracy=accuracy), shares
-    )
-    return replace(whole, warnings=())
+    asked = replace(effort, accuracy=accuracy)
+    if cutting := effort.cut and cut(body, frequencies[-1], accuracy):
+        shares = {simulated(piece).block: 0.5 for piece in cutting.pieces}
+        whole, solved = solve_row(cutting.row(frequencies), solve_piece, asked, shares)
+        fields = {"section": stitched(body, cutting, solved)} if is_judge else {}
+        whole = replace(whole, warnings=(), evidence=Evidence(fields=fields))
+        whole = with_pieces(whole, cutting, list(solved.values()))
+    else:
+        whole = solve_piece(body, asked)
+    if is_judge:  # which is held to the accuracy itself
+        return replace(whole, converged=effort.counted(whole.errors) <= effort.accuracy)
+    return whole
 
 
-METHODS = {Outline: _check, Profile: _check, Junction: junction.solve, Harmonic: junction.solve}
+def _accuracy(effort: Effort) -> float:
+    return max(_SHARE * effort.accuracy, 2 * _FLOOR)
+
+
+def block_costs(block: Block, frequencies: Reals, effort: Effort) -> dict[Block, Cost]:
+    """Of each different piece of a body, roughly."""
+    if not isinstance(block, Body):
+        return {}
+    require_tem_ports(block, frequencies[-1])
+    cutting = effort.cut and cut(block, frequencies[-1], _accuracy(effort))
+    costs = {}
+    for piece in cutting.pieces if cutting else [block]:
+        corners = len(piece.outline().inner + piece.outline().outer)
+        costs[simulated(piece).block] = Cost(_CORNER_SECONDS * corners, _MEMORY)
+    return costs
+
+
+METHODS = {
+    Outline: _solve_body,
+    Profile: _solve_body,
+    Junction: junction.solve,
+    Harmonic: junction.solve,
+}
 PREDICTORS = {Outline: predict, Junction: junction.predict, Harmonic: junction.predict}

@@ -58,17 +58,17 @@ class System:
         k = coax.wavenumber(1) * frequencies[:, None]
         # A reflected wave's current is opposite to its voltage.
         s = (2j * k[..., None] * self.domain.unit * currents - np.eye(2)) * [[-1, 1], [1, -1]]
-        back = self._lead_phases(frequencies)
+        back = self.lead_phases(frequencies)
         return s * back[:, :, None] * back[:, None, :]
 
     def loaded_field(self, frequencies: Reals, reflection: Complexes | float) -> Complexes:
         """With port 1 driven, and that reflection at port 2's plane."""
-        s, back = self.scattering(frequencies), self._lead_phases(frequencies)
+        s, back = self.scattering(frequencies), self.lead_phases(frequencies)
         returned = s[:, 1, 0] * reflection / (1 - s[:, 1, 1] * reflection)
         first, second = np.moveaxis(self.fields(frequencies), -1, 0)
         return first - (returned * back[:, 1] / back[:, 0])[:, None] * second
 
-    def _lead_phases(self, frequencies: Reals) -> Complexes:
+    def lead_phases(self, frequencies: Reals) -> Complexes:
         k = coax.wavenumber(1) * frequencies[:, None]
         return np.exp(1j * k * np.sqrt(self.outline.port_permittivities) * self.domain.leads)
 
