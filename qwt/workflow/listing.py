@@ -11,7 +11,8 @@ import h5py
 
 from qwt.arrays import Complexes, Reals
 from qwt.errors import QwtError
-from qwt.report.index import Listing, index_files
+from qwt.report.index import index_files
+from qwt.report.listing import Listing
 from qwt.workflow.layout import ARCHIVE, Layout
 from qwt.workflow.ownership import Folder
 
