@@ -9,16 +9,19 @@ import numpy as np
 from qwt import __version__
 from qwt.analysis.bandwidth import decibels
 from qwt.report import plots
+from qwt.report.choice import choices, ranked
 from qwt.report.listing import Listing, summary_csv
 from qwt.report.numbers import NOTHING, Scale, level, signed, small, with_error
 from qwt.report.render import render
 from qwt.report.study import Point, study_plots
 from qwt.solvers import SOLVERS
 
+_EMPTY = NOTHING, None
 _CURVE_POINTS = 100_000  # on the whole page, so that it stays light at hundreds of designs
 
 
 def index_files(listings: list[Listing]) -> dict[str, str]:
+    in_order = ranked(listings)
     done = [each for each in listings if each.summary]
     scale = Scale.up_to(max((each.curves["real"][0][-1] for each in done), default=1e9))
     keys = sorted({key for each in listings for key in each.varied})
@@ -30,14 +33,16 @@ def index_files(listings: list[Listing]) -> dict[str, str]:
     s11_axis = plots.axis(
         "|S11| (dB)", range=[min(thresholds, default=-30) - 30, 0], hoverformat=".1f"
     )
-    rows = [_row(each, keys, scale) for each in listings]
-    headings = list(dict.fromkeys(heading for row in rows for heading in row))
+    rows = [_row(each, keys, scale) for each in in_order]
+    found = dict.fromkeys(heading for row in rows for heading in row)
+    headings = [each for each in found if any(row.get(each, _EMPTY)[0] != NOTHING for row in rows)]
     page = render(
         "index.html",
         overview=_overview(listings),
+        choices=choices(in_order, scale),
         failures=[each for each in listings if not each.summary],
         headings=headings,
-        rows=zip(listings, rows, strict=True),
+        rows=zip(in_order, rows, strict=True),
         curves={each.name: _curves(each, scale, len(done)) for each in done},
         layout=plots.layout(
             plots.axis(f"Frequency ({scale.name})"),
@@ -47,6 +52,7 @@ def index_files(listings: list[Listing]) -> dict[str, str]:
             hovermode="closest",
         ),
         palette=plots.PALETTE,
+        dashes=plots.DASHES,
         sections=study_plots(_study_points(done), scale),
         version=__version__,
     )
@@ -84,7 +90,7 @@ def _row(listing: Listing, keys: list[str], scale: Scale) -> dict[str, tuple[str
         key: (listing.varied.get(key, ""), None) for key in keys
     }
     if not (summary := listing.summary):
-        return cells | {"Verdict": ("not computed", None)}
+        return {"Verdict": ("not computed", None)} | cells
 
     def bandwidth(record: dict[str, Any], name: str = "bandwidth") -> tuple[str, float]:
         value, error = record[f"{name}_hz"], record[f"{name}_error_hz"]
@@ -93,13 +99,16 @@ def _row(listing: Listing, keys: list[str], scale: Scale) -> dict[str, tuple[str
     real, change = listing.real, summary["comparison"]["bandwidth_change"]
     ideal = summary.get("ideal_before_tuning", summary["solvers"]["ideal"])
     ripple, error = real["worst_ripple_db"], real["error_estimate"]
-    margin = summary.get("margin_db")
+    margin, share = summary["margin_db"], summary.get("yield")
     ripple_text = (
         NOTHING if ripple is None else with_error(ripple, real["worst_ripple_error_db"], 2)
     )
-    return cells | {
+    return {
         "Verdict": (summary["verdict"] or NOTHING, None),
         "Margin (dB)": (NOTHING if margin is None else signed(f"{margin:.2f}"), margin),
+        "Length (mm)": (f"{summary['length_m'] * 1e3:.2f}", summary["length_m"]),
+        "Yield": (NOTHING if share is None else f"{share:.0%}", share),
+        **cells,
         "Threshold (dB)": (signed(f"{summary['threshold_db']:g}"), summary["threshold_db"]),
         f"Ideal bandwidth ({scale.name})": bandwidth(ideal),
         f"Real bandwidth ({scale.name})": bandwidth(real),
@@ -107,7 +116,6 @@ def _row(listing: Listing, keys: list[str], scale: Scale) -> dict[str, tuple[str
         f"Unbroken ({scale.name})": bandwidth(real, "unbroken_bandwidth"),
         "Worst ripple (dB)": (ripple_text, ripple),
         "Error of S11": (small(error) + ("" if real["converged"] else ", not converged"), error),
-        "Length (mm)": (f"{summary['length_m'] * 1e3:.2f}", summary["length_m"]),
         "Warnings": (str(len(summary["warnings"])), len(summary["warnings"])),
     }
 

@@ -3,6 +3,7 @@
 import html
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import cycle
 from typing import Any
@@ -12,6 +13,7 @@ from qwt.report.blocks import Plot, Section
 from qwt.report.numbers import Scale
 from qwt.report.plots import Json
 
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
 _MOST_LINES = 12  # beyond this a legend says nothing, and the points are drawn as one cloud
 
 
@@ -32,8 +34,8 @@ def study_plots(studies: dict[str, list[Point]], scale: Scale) -> list[Section]:
         keys = [key for key in points[0].varied if len({point.varied[key] for point in points}) > 1]
         blocks = [
             _plot(points, key, figure, *shown[figure])
-            for key in keys
             for figure in shown
+            for key in keys
             if any(point.figures[figure] is not None for point in points)
         ]
         if blocks:
@@ -55,22 +57,33 @@ def _plot(points: list[Point], key: str, figure: str, title: str, size: float) -
         lines[html.escape(others, quote=False)].append((x, None if value is None else value / size))
 
     traces: list[Json] = []
-    for (name, pairs), colour in zip(lines.items(), cycle(plots.PALETTE), strict=False):
+    styles = zip(cycle(plots.PALETTE), cycle(plots.DASHES), cycle(_SYMBOLS))
+    for (name, pairs), (colour, dash, symbol) in zip(lines.items(), styles, strict=False):
         xs, ys = zip(*sorted(pairs, key=lambda pair: pair[0]), strict=True)
-        traces.append(
-            {"x": xs, "y": ys, "name": name, "mode": "lines+markers", "line": {"color": colour}}
-        )
+        style = {"line": {"color": colour, "dash": dash}, "marker": {"symbol": symbol, "size": 8}}
+        traces.append({"x": xs, "y": ys, "name": name, "mode": "lines+markers"} | style)
     if len(traces) > _MOST_LINES:
-        cloud = {axis: [value for trace in traces for value in trace[axis]] for axis in "xy"}
-        names = [trace["name"] for trace in traces for _ in trace["x"]]
-        traces = [cloud | {"text": names, "mode": "markers", "marker": {"color": plots.VERMILION}}]
+        traces = _cloud(traces, min if figure == "worst_ripple_db" else max)
     x_axis = plots.axis(
         html.escape(f"{key} ({unit})" if unit else key),
         type="category" if unit is None else "linear",
     )
+    marks = [plots.level_line(0, "Requirement")] if figure == "margin_db" else []
     return Plot(
         f"{title} against {key}",
         traces,
-        plots.layout(x_axis, plots.axis(title), hovermode="closest"),
+        plots.layout(x_axis, plots.axis(title), hovermode="closest", shapes=marks),
         half=True,
     )
+
+
+def _cloud(traces: list[Json], best: Callable[[float, float], float]) -> list[Json]:
+    """Every design as a point, and a line through the best at each value."""
+    cloud = {axis: [value for trace in traces for value in trace[axis]] for axis in "xy"}
+    edge: dict[Any, float] = {}
+    for x, y in sorted(zip(*cloud.values(), strict=True), key=lambda pair: pair[0]):
+        edge |= {} if y is None else {x: best(y, edge.get(x, y))}
+    names = [trace["name"] for trace in traces for _ in trace["x"]]
+    points = {"text": names, "mode": "markers", "marker": {"color": plots.GREY, "size": 4}}
+    line = {"x": [*edge], "y": [*edge.values()], "line": {"color": plots.VERMILION}}
+    return [cloud | points | {"name": "Each design"}, line | {"mode": "lines", "name": "The best"}]

@@ -107,7 +107,7 @@ def test_the_index_sorts_and_filters(page, results):
 
     page.goto((results / "index.html").as_uri())
     assert "Did you mean" in page.inner_text(".failures")
-    assert "first 12 of 18" in page.inner_text("#shown")
+    assert "first 6 of 18" in page.inner_text("#shown")
     page.fill("#filter", "study sections-2")
     assert len(column(1)) == 7
     assert page.locator("#overlay .legendtext").count() == 7 + 4  # and four thresholds
@@ -123,3 +123,27 @@ def test_the_index_sorts_and_filters(page, results):
     assert "<b>x" in page.locator("#overlay .legendtext").all_text_contents()
     page.click("#designs tr:visible a")
     assert page.title().startswith("<b>x")
+
+
+@pytest.mark.parametrize("size", [(1280, 720), (390, 700)])
+def test_the_best_design_shows_without_scrolling(page, results, size):
+    page.set_viewport_size({"width": size[0], "height": size[1]})
+    page.goto((results / "index.html").as_uri())
+    best = page.locator(".choice a").first
+    assert best.inner_text() == page.inner_text("#designs tbody a") == "<b>x"
+    box = best.bounding_box()
+    assert box["y"] + box["height"] < size[1]
+
+
+@pytest.mark.parametrize("path", PAGES)
+def test_curves_differ_without_colour(page, results, path):
+    page.goto((results / path).as_uri())
+    styles = page.evaluate(
+        """() => [...document.querySelectorAll('.plot')]
+        .filter((plot) => plot._fullLayout.showlegend)
+        .map((plot) => plot._fullData
+            .filter((each) => each.showlegend && each.line && !each.fillcolor)
+            .map((each) => [each.line.dash, each.line.width, each.marker?.symbol].join()))"""
+    )
+    assert any(styles)
+    assert all(len(set(plot)) == len(plot) for plot in styles), styles

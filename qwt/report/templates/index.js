@@ -10,18 +10,20 @@ function showVisibleRows() {
   const names = [...body.rows]
     .filter((row) => !row.hidden && Object.hasOwn(overlay.curves, row.dataset.name))
     .map((row) => row.dataset.name);
-  const traces = names.slice(0, overlay.palette.length).flatMap((name, number) => {
+  // Of a large study, only as many as can be told apart without colour.
+  const most = (names.length > overlay.palette.length ? overlay.dashes : overlay.palette).length;
+  const traces = names.slice(0, most).flatMap((name, number) => {
     const { label, x0, dx, ideal, real } = overlay.curves[name];
-    const color = overlay.palette[number];
+    const line = { color: overlay.palette[number], dash: overlay.dashes[number % overlay.dashes.length] };
     const shared = { x0, dx, mode: "lines", legendgroup: name };
-    const dotted = { visible: withIdeal.checked, showlegend: false, line: { color, width: 1, dash: "dot" } };
+    const thin = { visible: withIdeal.checked, showlegend: false, line: { ...line, width: 0.7 } };
     return [
-      { ...shared, ...dotted, y: ideal, name: `${label}, ideal` },
-      { ...shared, y: real, name: label, line: { color, width: 2 } },
+      { ...shared, ...thin, y: ideal, name: `${label}, ideal` },
+      { ...shared, y: real, name: label, line: { ...line, width: number < overlay.dashes.length ? 2 : 3.2 } },
     ];
   });
-  document.getElementById("shown").textContent = names.length > overlay.palette.length
-    ? `The plot shows the first ${overlay.palette.length} of ${names.length} rows; sort or filter to choose them.`
+  document.getElementById("shown").textContent = names.length > most
+    ? `The plot shows the first ${most} of ${names.length} rows; sort or filter to choose them.`
     : "";
   drawPlot(document.getElementById("overlay"), traces, overlay.layout);
 }
