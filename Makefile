@@ -3,7 +3,7 @@ PYTHON ?= $(shell /usr/bin/python3 -c 'import sys; assert sys.version_info >= (3
 CORES ?= 8
 BIN := .venv/bin
 
-.PHONY: all setup openems lint test test-system benchmark
+.PHONY: all setup openems lint test test-system test-versions benchmark
 
 all: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -34,6 +34,9 @@ test: lint
 test-system: setup
 	@scripts/apt-install.sh chromium git munge slurm-wlm
 	$(BIN)/pytest -m system
+
+test-versions: setup
+	$(BIN)/pytest -m versions
 
 benchmark: setup
 	$(BIN)/python -m benchmarks
