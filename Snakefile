@@ -4,10 +4,17 @@ from qwt.workflow.driver import Driver, typed_setting
 configfile: f"{workflow.basedir}/config/config.yaml"
 
 
-driver = Driver(typed_setting(workflow, "results"), workflow.output_settings.dryrun)
+driver = Driver(
+    typed_setting(workflow, "results"),
+    workflow.output_settings.dryrun,
+    config.get("container"),
+)
 # A cluster job reads this file again, and must not plan again.
 if workflow.is_main_process:
     driver.steer(workflow)
+
+
+container: driver.image
 
 
 wildcard_constraints:

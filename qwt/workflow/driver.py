@@ -18,8 +18,9 @@ from qwt.errors import QwtError
 from qwt.progress import watched
 from qwt.solvers import JUDGE, judge_named
 from qwt.spec import limits
-from qwt.workflow import forecast, processes, resources
+from qwt.workflow import container, forecast, processes, resources
 from qwt.workflow.batches import Batch, pack
+from qwt.workflow.fingerprints import Tools
 from qwt.workflow.layout import Layout
 from qwt.workflow.plan import JOBS, Plan
 from qwt.workflow.study import gather
@@ -42,15 +43,17 @@ class Driver:
     marks, which last for one run.
     """
 
-    def __init__(self, results: object, dry_run: bool = False) -> None:
+    def __init__(self, results: object, dry_run: bool = False, image: object = None) -> None:
         self.layout, self._dry_run = Layout(Path(str(results))), dry_run
+        self.image = str(image) if image else None
         # Jobs run the very code that was fingerprinted, whatever else is installed.
         package = shlex.quote(str(Path(qwt.__file__).parent.parent))
-        python, root = shlex.quote(sys.executable), shlex.quote(str(self.layout.root))
-        self.command = (
-            f"PYTHONPATH={package}${{PYTHONPATH:+:$PYTHONPATH}} exec {python} -P -m qwt.workflow"
-            f" {root}"
+        here = (
+            f"PYTHONPATH={package}${{PYTHONPATH:+:$PYTHONPATH}} exec"
+            f" {shlex.quote(sys.executable)} -P"
         )
+        python = f"exec {container.PYTHON}" if image else here
+        self.command = f"{python} -m qwt.workflow {shlex.quote(str(self.layout.root))}"
         self.plan: Plan | None = None  # a cluster job does not plan again
         self._batches: dict[str, dict[str, Batch]] = {rule: {} for rule in JOBS}
         self._progress: forecast.Progress | None = None
@@ -86,11 +89,8 @@ class Driver:
                 self._dry_run and workflow.resource_settings.nodes
             )
             cores = None if is_remote else workflow.resource_settings.cores or 1
-            designs, judge = (
-                typed_setting(workflow, "designs"),
-                workflow.config.get("solver", JUDGE),
-            )
-            self.announce(plan := self.prepare(designs, forced, cores, judge))
+            designs = typed_setting(workflow, "designs")
+            self.announce(plan := self.prepare(designs, self._tools(workflow), forced, cores))
             if plan.is_all_refused:
                 if not self._dry_run:
                     self.fail()
@@ -99,12 +99,20 @@ class Driver:
             print(error, file=sys.stderr)
             raise SystemExit(1) from None
 
+    def _tools(self, workflow: Any) -> Tools:
+        judge, settings = (
+            judge_named(workflow.config.get("solver", JUDGE)),
+            workflow.deployment_settings,
+        )
+        if not self.image:
+            return Tools.here(judge)
+        if "APPTAINER" not in {method.name for method in settings.deployment_method}:
+            raise QwtError("Snakemake uses the container only with --sdm apptainer. Add that.")
+        with watched("Asking the container"):
+            return container.tools_in(self.image, judge, settings.apptainer_args or "")
+
     def prepare(
-        self,
-        designs: object,
-        forced: Container[str] = (),
-        cores: int | None = 1,
-        judge: object = JUDGE,
+        self, designs: object, tools: Tools, forced: Container[str] = (), cores: int | None = 1
     ) -> Plan:
         """Lock the results folder, and plan the run of these files or folders."""
         places = designs if isinstance(designs, list) else [designs]
@@ -115,7 +123,7 @@ class Driver:
                 shutil.rmtree(self.layout.run, ignore_errors=True)
             with watched("Planning"):
                 patience = limits.FORECAST_SECONDS * self._dry_run
-                self.plan = Plan(self.layout, entries, forced, patience, judge_named(judge))
+                self.plan = Plan(self.layout, entries, tools, forced, patience)
             self._batches = pack(self.plan.tickets, cores)
             if not self._dry_run:
                 self._write_orders(self.plan)

@@ -7,7 +7,7 @@ from collections.abc import Container
 from functools import cache
 from importlib import import_module, metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qwt.solvers import JUDGE
 
@@ -63,6 +63,18 @@ def simulation_tools(judge: str) -> dict[str, Any]:
 def report_tools() -> dict[str, Any]:
     versions = {name: installed_version(name) for name in _REPORTING_LIBRARIES}
     return _solving_tools(with_judging=True) | versions
+
+
+class Tools(NamedTuple):
+    """What a run's jobs will find."""
+
+    judge: str
+    simulation: dict[str, Any]
+    report: dict[str, Any]
+
+    @classmethod
+    def here(cls, judge: str) -> "Tools":
+        return cls(judge, simulation_tools(judge), report_tools())
 
 
 def _solving_tools(with_judging: bool) -> dict[str, Any]:

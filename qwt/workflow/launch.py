@@ -88,9 +88,10 @@ def _is_one_design(files: list[Path]) -> bool:
 def _all_refused(designs: list[str], out: Path, judge: str) -> bool:
     """With nothing to run, say why at once and update the index, without waiting for Snakemake."""
     from qwt.workflow.driver import Driver
+    from qwt.workflow.fingerprints import Tools
 
     with chdir(out), closing(Driver(".")) as driver:
-        plan = driver.prepare(designs, judge=judge)
+        plan = driver.prepare(designs, Tools.here(judge))
         if not plan.is_all_refused:
             return False
         driver.announce(plan)

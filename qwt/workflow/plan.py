@@ -14,14 +14,13 @@ from typing import Any
 from qwt import kinds
 from qwt.errors import QwtError
 from qwt.progress import watched
-from qwt.solvers import JUDGE
 from qwt.solvers.fdtd.cost import Cost
 from qwt.spec.base import Design
 from qwt.spec.files import Entry, design_keys
 from qwt.spec.vary import label
 from qwt.workflow import resources
 from qwt.workflow.archive import is_whole
-from qwt.workflow.fingerprints import digest, file_digests, report_tools, simulation_tools
+from qwt.workflow.fingerprints import Tools, digest, file_digests
 from qwt.workflow.layout import DESIGN_FILES, INDEX_FILES, Layout
 from qwt.workflow.ownership import Folder, refuse
 
@@ -42,20 +41,19 @@ class Plan:
         self,
         layout: Layout,
         entries: list[Entry],
+        tools: Tools,
         forced: Container[str] = (),
         patience: float = 0.0,
-        judge: str = JUDGE,
     ) -> None:
         self._layout, self._forced, self._patience = layout, forced, patience
-        self._judge = judge
+        self._tools = tools
         self._synthesis = 0.0  # seconds, of all pending simulations
         self.tickets: dict[str, dict[str, Ticket]] = {job: {} for job in JOBS}
         self._pieces: dict[object, Cost] = {}  # of all pending simulations, each once
-        simulation_tools(judge)  # without openEMS the run is refused, and not each design
         self._inputs = {entry.path.resolve() for entry in entries}
         self._clashes: list[Path] = []
         self.rows = [self._row(entry) for entry in entries]
-        key, root = digest(self.rows, report_tools()), Folder(layout.root)
+        key, root = digest(self.rows, self._tools.report), Folder(layout.root)
         if self.tickets["report"] or self.errors or "index" in forced or not root.holds(key):
             self.tickets["index"]["all"] = {"key": key, "designs": self.rows} | _LIGHT
             self._clashes += root.clashes(INDEX_FILES)
@@ -89,10 +87,10 @@ class Plan:
         """Order the jobs that the design lacks. Returns the keys of all its jobs."""
         keys, unused = design_keys(design), design._unused_by_solvers()
         solved = {key: value for key, value in keys.items() if key not in unused}
-        tools = simulation_tools(self._judge) | file_digests(design, unused)
+        tools = self._tools.simulation | file_digests(design, unused)
         compared = file_digests(design)
         simulation = digest(solved, tools)
-        report = digest(entry.name, simulation, keys, compared, report_tools())
+        report = digest(entry.name, simulation, keys, compared, self._tools.report)
         jobs = {"simulate": simulation, "report": report}
 
         folder = Folder(self._layout.design(entry.name))
@@ -106,15 +104,15 @@ class Plan:
             self._pieces |= pieces
             cost = asdict(sum(pieces.values(), Cost(synthesis)))
             self.tickets["simulate"][simulation] = (
-                orders | cost | {"tools": tools, "judge": self._judge}
+                orders | cost | {"tools": tools, "judge": self._tools.judge}
             )
             self._synthesis += synthesis
         awaited = {"awaited": simulation} if simulation in self.tickets["simulate"] else {}
         self.tickets["report"][report] = (
-            orders | _LIGHT | awaited | {"tools": report_tools() | compared}
+            orders | _LIGHT | awaited | {"tools": self._tools.report | compared}
         )
 
-        solids = ["conductors.step"] if report_tools()["build123d"] else []
+        solids = ["conductors.step"] if self._tools.report["build123d"] else []
         self._clashes += folder.clashes([*DESIGN_FILES, *solids])
         if (saved := folder.path.resolve() / "design.yaml") in self._inputs:
             self._clashes.append(saved)
@@ -124,12 +122,12 @@ class Plan:
         """Of each piece, and the seconds of the synthesis."""
         if draft := design._draft():
             return _piece_costs(
-                draft, self._judge, is_final=draft == design
+                draft, self._tools.judge, is_final=draft == design
             ), design._synthesis_seconds
         pieces, started = dict[object, Cost](), thread_time()
         if self._patience > 0:
             with suppress(QwtError), watched("Synthesis", self._patience):
-                pieces = _piece_costs(design, self._judge, is_final=False)
+                pieces = _piece_costs(design, self._tools.judge, is_final=False)
         self._patience -= (taken := thread_time() - started)
         if pieces:
             return pieces, taken

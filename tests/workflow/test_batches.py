@@ -11,6 +11,7 @@ from support import SLOW_LINE, SMALL, qwt, summary, write_designs
 from qwt import atomic
 from qwt.workflow.batches import pack
 from qwt.workflow.driver import Driver
+from qwt.workflow.fingerprints import Tools
 from qwt.workflow.forecast import Progress
 
 
@@ -81,7 +82,7 @@ def test_a_dry_run_shows_cells_time_step_and_time_for_each_design(study):
 def test_progress_tells_the_time_left_from_what_is_done(tmp_path):
     write_designs(tmp_path, part=SMALL + "vary:\n  load: [80, 81, 82, 83]\n")
     driver = Driver(tmp_path / "results")
-    plan = driver.prepare(tmp_path)
+    plan = driver.prepare(tmp_path, Tools.here("openems"))
     driver.close()
     progress = Progress(driver.layout, plan)
     assert progress.line(1) == "0 of 4 designs done"
