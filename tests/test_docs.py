@@ -46,6 +46,11 @@ def test_examples(page, tmp_path):
             3,
             1,
         )
+    if page.name == "recipes.md":
+        for name in ("made", "antenna", "bead", "reducer", "splitter"):
+            assert summary(tmp_path / "results", name)["verdict"] == "pass", name
+        fitted = summary(tmp_path / "results", "sample")["parameters"]
+        assert fitted == pytest.approx({"filling": 2.53, "tangent": 0.002}, rel=0.01)
 
 
 def test_the_key_reference_is_current():

@@ -93,6 +93,15 @@ def test_qwt_run_keeps_the_user_s_partition_and_retries_with_more(local):
     assert (first[1], retry) == ("6:00", [2 * first[0], "24:00"])
 
 
+def test_the_manual_s_study_runs_as_written(local):
+    recipe = (ROOT / "docs" / "recipes.md").read_text().partition("## A study on Slurm")[2]
+    (local / "study.yaml").write_text(re.search(r"```yaml\n(.*?)```", recipe, re.DOTALL)[1])
+    arguments = re.search(r"\$ qwt (.*)", recipe)[1].split()
+    done = qwt(*arguments, "--", *NO_ACCOUNTING, cwd=local, timeout=500)
+    assert done.returncode == 0, done.stdout
+    assert "Passes with the most margin" in (local / "study" / "index.html").read_text()
+
+
 def test_a_machine_s_own_configuration_is_never_touched(tmp_path):
     (tmp_path / "slurm.conf").write_text("ClusterName=production\n")
     with pytest.raises(ForeignClusterError, match="machine's own"):
