@@ -9,6 +9,7 @@ of the six components, and its equal neighbours merge into few boxes.
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import permutations
 from math import ceil
 from typing import Any
 
@@ -45,9 +46,41 @@ def cylindrical_model(
     """
     damping = 0 * lines[0] if damping is None else damping
     drawn = lines[0] / UNIT, lines[1], lines[2] / UNIT
-    parts = [_metal(drawn, eps), *_materials(drawn, eps, mu, filling, damping), *ports]
+    materials = _materials(drawn, *_through_metal(eps, mu), filling, damping)
+    parts = [_metal(drawn, eps), *materials, *ports]
     grid = [axis.tolist() for axis in drawn]
     return Model(grid, boundaries, parts, pulse, timestep, ceil(duration / timestep))
+
+
+def _through_metal(eps: Triple, mu: Triple) -> tuple[Triple, Triple]:
+    """With each material carried on along the axis through metal, where it does not count.
+
+    A row of slots is then one box, and openEMS's set-up goes through a line's boxes for every cell.
+    """
+
+    def is_enclosed(face: int) -> Flags:
+        shape: tuple[int, ...] = mu[face].shape
+        found = np.ones(shape, bool)
+        for edge, across in permutations({0, 1, 2} - {face}):
+            sizes: list[tuple[int, int]] = list(zip(shape, eps[edge].shape, strict=True))
+            if any(own == 1 < other for own, other in sizes):
+                return np.zeros(shape, bool)  # one value serves faces that may be open
+            for side in (0, 1):
+                places = (
+                    np.minimum(np.arange(own) + side * (axis == across), other - 1)
+                    for axis, (own, other) in enumerate(sizes)
+                )
+                found &= eps[edge][np.ix_(*places)] == 0
+        return found
+
+    def carried(values: Reals, is_unused: Flags) -> Reals:
+        last = np.maximum.accumulate(np.where(is_unused, -1, np.arange(values.shape[2])), axis=2)
+        first = is_unused.argmin(axis=2, keepdims=True)
+        return np.take_along_axis(values, np.where(last < 0, first, last), axis=2)
+
+    a, b, c = (carried(each, each == 0) for each in eps)
+    d, e, f = (carried(each, is_enclosed(face)) for face, each in enumerate(mu))
+    return (a, b, c), (d, e, f)
 
 
 def _materials(
