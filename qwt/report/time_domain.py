@@ -87,11 +87,16 @@ def reflectogram(frequencies: Reals, s11: Complexes, is_step: bool) -> tuple[Rea
         frequency=skrf.Frequency.from_f(even, unit="Hz"), s=CubicSpline(frequencies, s11)(even)
     )
     if is_step:
-        times, echo = network.step_response(window="hamming", pad=_PADDED * count)
+        times, echo = network.step_response(window=_hamming, pad=_PADDED * count)
         return times, echo.real
-    times, echo = network.impulse_response(window="hamming", pad=_PADDED * count, bandpass=True)
+    times, echo = network.impulse_response(window=_hamming, pad=_PADDED * count, bandpass=True)
     mean_window = 0.54
     return times, np.abs(echo) * len(echo) / count / mean_window
+
+
+def _hamming(count: int) -> Reals:
+    """scikit-rf's own would import scipy.signal, which takes longer than the whole report."""
+    return np.hamming(count + 1)[:-1]
 
 
 def positions(body: Body, times: Reals) -> Reals:

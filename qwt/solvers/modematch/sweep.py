@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from qwt.arrays import Complexes, Integers, Reals
 
@@ -20,6 +19,8 @@ def sweep(
     An interval is halved until the spline predicted its midpoint, before it knew it, to within
     the tolerance. `delay` is the one-way transit time of the part.
     """
+    from scipy.interpolate import make_interp_spline
+
     turns = 2 * delay * (frequencies[-1] - frequencies[0])
     count = _FEWEST + int(_PER_TURN * turns)
     if 2 * count >= len(frequencies):
