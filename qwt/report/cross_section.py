@@ -74,7 +74,7 @@ def field_blocks(
         f"The section {scale_note}, with the peak electric field at"
         f" {spell_frequency(field.frequency)} for 1 W into port 1, which is on the left, and"
         " port 2 in its own line. The field is from one mesh and is for viewing only. It is"
-        " strongest in the red ring, at"
+        " strongest in the ring, at"
         f" z = {z:.3g} mm and r = {r:.3g} mm, with about"
         f" {float(f'{field.magnitude[row, column] / 1e3:.2g}'):g}"
         " kV/m; at a sharp edge it has no limit."

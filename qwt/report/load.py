@@ -17,7 +17,7 @@ from qwt.report.plots import Pen
 from qwt.report.response import requirement_marks, smith_trace
 from qwt.spec.load import written
 
-_ALONE = Pen("The load alone", plots.GREY, width=2)
+_ALONE = Pen("The load alone", plots.GREY, "dash", 2)
 _POINTS = 201  # in each band
 
 

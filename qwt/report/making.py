@@ -173,9 +173,8 @@ def ratings_section(result: Assessment, ratings: Ratings, scale: Scale) -> Secti
     if part.body.with_metal(1.0) != part.body:
         text += " Only here do perfect walls count as copper."
     colours = chain([plots.BLACK], cycle(plots.PALETTE))
-    losses = [
-        plots.line(x, each, Pen(name, next(colours))) for name, each in ratings.dissipation.items()
-    ]
+    pens = map(Pen, ratings.dissipation, colours, cycle(plots.DASHES))
+    losses = [plots.line(x, ratings.dissipation[pen.label], pen) for pen in pens]
     plot = plots.half(losses, x_axis, "Dissipation (dB)", rangemode="tozero")
     if not (power := ratings.power):
         return Section("Loss", [Text(text), plot])

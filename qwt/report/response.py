@@ -40,6 +40,7 @@ def requirements_section(result: Assessment, making: Making, scale: Scale) -> Se
         rows.append(
             {
                 "Quantity": required.quantity.replace("_", " ").capitalize(),
+                "Verdict": outcome.verdict,
                 f"Band ({scale.name})": " to ".join(f"{f / scale.size:.6g}" for f in required.band),
                 "Limit (dB)": f"{'≤' if required.is_least else '≥'} {required.level:.4g}",
                 "Worst (dB)": loss_db(worst),
@@ -47,7 +48,6 @@ def requirements_section(result: Assessment, making: Making, scale: Scale) -> Se
                 "VSWR, limit and worst": NOTHING
                 if required.wave not in ("S11", "reflection")
                 else ", ".join(f"{each:.3f}" if each <= 100 else "over 100" for each in vswr),
-                "Verdict": outcome.verdict,
             }
         )
     blocks: list[Element] = [Table.of(rows)]
@@ -89,7 +89,8 @@ def _curves(
     result: Assessment, making: Making, ports: int = 1
 ) -> Iterator[tuple[Pen, Reals, Complexes]]:
     """Every solver, then every file that has at least this many ports."""
-    for name in SOLVERS:
+    # The judge's thick line lies under those that check it.
+    for name in sorted(SOLVERS, key=lambda each: each not in ("ideal", result.judge)):
         if solution := result.loaded.get(name):
             yield plots.pens(result.judge)[name], solution.frequencies, solution.s
     for number, (file, _) in enumerate(making.measured):

@@ -61,7 +61,7 @@ def time_domain_blocks(
             "The echo of a pulse into port 1. For the impedance along the part, start span at or"
             f" below {spell_frequency(lowest)}."
         )
-    text += f" The span blurs it over about {blur * 1e3:.2g} mm."
+    text += f" The span blurs it over about {float(f'{blur * 1e3:.2g}'):g} mm."
     if left_out:
         text += (
             f" The frequencies of {' and '.join(left_out)} are too few, or start too high, for it."

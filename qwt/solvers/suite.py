@@ -145,7 +145,7 @@ def _solve(
         row, solve_block, effort, dict.fromkeys(part.blocks.values(), _BLOCK_SHARE)
     )
     alone = {name: solved[block] for name, block in part.blocks.items()}
-    main = max(alone.values(), key=lambda each: each.cost)
+    main = max(alone.values(), key=lambda each: (each.cost, each.error_estimate))
     evidence = alone[list(alone)[-1]].evidence
     for name in list(alone)[:-1]:
         evidence = evidence.including(name, alone[name].evidence)

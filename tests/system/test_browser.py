@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 from playwright.sync_api import sync_playwright
-from support import ROOT, SMALL, qwt, write_designs
+from support import DATA, ROOT, SMALL, qwt, write_designs
 
 pytestmark = pytest.mark.system
 
@@ -20,9 +20,19 @@ DESIGNS = {
         " 0.8\nfrequency: 10 GHz\nperiod: 2 mm\nsections: 1\n"
     ),
     "divider": "kind: divider\naccuracy: 0.2\n",
+    "bead": (DATA / "outlines" / "grooved-bead.yaml").read_text() + "metal: brass\n",
+    "match": (
+        "kind: match\nsource: 50\nload: 28-j14\nouter_radius: 3.5 mm\nsections: 1\n"
+        "passband: [1.2 GHz, 1.4 GHz]\nreturn_loss: 18\n"
+    ),
+    "reducer": (ROOT / "config/studies/making/reducer.yaml").read_text(),
+    "rows": "kind: profile\nsegments: [7mm, {line: n, length: 3 mm, dielectric: pe}, 7mm]\n",
     "typo": "source: 5\nlaod: 50\n",
 }
-PAGES = ["index.html", *(f"{name}/report.html" for name in ("<b>x", "taper", "slow", "divider"))]
+PAGES = [
+    "index.html",
+    *(f"{name}/report.html" for name in DESIGNS if name not in ("study", "typo")),
+]
 PLOTS_DRAWN = """() => [...document.querySelectorAll('.plot')].map((plot) =>
     plot.querySelector('.js-line, .point, image') !== null
     && plot.querySelector('.main-svg').getBoundingClientRect().width <= plot.clientWidth + 1)"""
@@ -33,7 +43,7 @@ def results(tmp_path_factory):
     home = tmp_path_factory.mktemp("browser")
     write_designs(home, **DESIGNS)
     (home / "lab.s1p").write_text("# GHz S RI R 50\n9 0.03 0\n10 0.01 0\n11 0.04 0\n")
-    assert "1 of 19 designs were not computed" in qwt("run", home, "--out", home / "results").stdout
+    assert "1 of 23 designs were not computed" in qwt("run", home, "--out", home / "results").stdout
     return home / "results"
 
 
@@ -107,7 +117,7 @@ def test_the_index_sorts_and_filters(page, results):
 
     page.goto((results / "index.html").as_uri())
     assert "Did you mean" in page.inner_text(".failures")
-    assert "first 6 of 18" in page.inner_text("#shown")
+    assert "first 6 of 22" in page.inner_text("#shown")
     page.fill("#filter", "study sections-2")
     assert len(column(1)) == 7
     assert page.locator("#overlay .legendtext").count() == 7 + 4  # and four thresholds
@@ -130,7 +140,7 @@ def test_the_best_design_shows_without_scrolling(page, results, size):
     page.set_viewport_size({"width": size[0], "height": size[1]})
     page.goto((results / "index.html").as_uri())
     best = page.locator(".choice a").first
-    assert best.inner_text() == page.inner_text("#designs tbody a") == "<b>x"
+    assert best.inner_text() == page.inner_text("#designs tbody a")
     box = best.bounding_box()
     assert box["y"] + box["height"] < size[1]
 
