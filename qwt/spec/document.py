@@ -95,6 +95,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, lines: list[str]) -> UnreadableEr
     if "nesting depth" in (error.problem or ""):  # the scanner looks ahead, and has its own limit
         return UnreadableError(0, _TOO_DEEP)
     marks = [mark.line for mark in (error.context_mark, error.problem_mark) if mark]
+    if marks and lines[marks[-1] : marks[-1] + 1] and lines[marks[-1]].lstrip().startswith("```"):
+        return UnreadableError(marks[-1] + 1, "this is a Markdown fence. Delete the lines of ```.")
     # The parser notices a missing space or colon only on a later line.
     for index in range(min(max(marks, default=0) + 1, len(lines))):
         if slip := re.match(r"\s*([A-Za-z_]+)(?::(?=\S)|\s*=\s*|\s+)([^:]+)$", lines[index]):

@@ -243,3 +243,18 @@ def test_a_run_reports_an_outline_and_gives_every_body_s_outline(tmp_path):
         api.design(kind="outline", unit="m", span=rows["design"]["span"], **shape, **ports), "fem"
     )
     assert again.bandwidth_hz == pytest.approx(rows["solvers"]["openems"]["bandwidth_hz"], rel=2e-3)
+
+
+def test_a_dxf_with_padded_lines_is_the_clean_one_and_one_cut_short_is_refused(tmp_path):
+    drawing = ezdxf.new(units=4)
+    for layer, r in (("inner", 1.5), ("outer", 3.5)):
+        drawing.modelspace().add_line((0, r), (5, r), dxfattribs={"layer": layer})
+    drawing.saveas(path := tmp_path / "part.dxf")
+    keys = {"kind": "outline", "dxf": str(path)}
+    clean, padded = design_from(keys), path.read_text().replace("\n", " \n")
+    path.write_text(padded)
+    assert design_from(keys) == clean
+    for text in (padded[: padded.index("OBJECTS")], "", "no drawing"):
+        path.write_text(text)
+        with pytest.raises(DesignError, match="cannot be read"):
+            design_from(keys)

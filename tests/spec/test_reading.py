@@ -197,3 +197,8 @@ def test_a_word_that_is_no_misspelling_gets_the_choices_and_no_guess(keys):
     with pytest.raises(DesignError, match="Use one of") as refusal:
         design_from(keys)
     assert "Did you mean" not in str(refusal.value)
+
+
+def test_a_markdown_fence_is_named(load):
+    with pytest.raises(DesignError, match="line 1: this is a Markdown fence"):
+        load(f"```yaml\n{SMALL}```\n")

@@ -1,5 +1,6 @@
 """Walls and regions from a DXF drawing: a half section about the x axis."""
 
+import io
 from cmath import exp
 from dataclasses import replace
 from itertools import pairwise
@@ -22,6 +23,16 @@ _JOINED = 1e-6  # of the drawing's size, within which two ends are one
 _FLATNESS = 1e-5  # of a spline's or an ellipse's size, by which its chords may miss it
 
 
+def _read(path: Path) -> Any:
+    from ezdxf.filemanagement import read, readfile
+
+    try:
+        return readfile(path)
+    except OSError:  # which is also how a text with padded lines is refused
+        lines = path.read_text("utf-8-sig", errors="replace").splitlines()
+        return read(io.StringIO("".join(f"{line.rstrip()}\n" for line in lines)))
+
+
 class Drawing:
     """A wall is a chain of lines and arcs, or the side of a closed conductor that faces the field.
 
@@ -35,7 +46,7 @@ class Drawing:
         try:
             if path.stat().st_size > _MOST_BYTES:
                 raise self._fault(f"is larger than the limit of {_MOST_BYTES / 1e6:g} MB")
-            document = ezdxf.readfile(path)  # type: ignore[attr-defined]
+            document = _read(path)
         except (OSError, ValueError, StopIteration, ezdxf.DXFError) as error:  # type: ignore[attr-defined]
             why = getattr(error, "strerror", None) or "it is no DXF file, or is cut short"
             raise self._fault(
