@@ -9,8 +9,8 @@ from random_profiles import random_part
 from benchmarks.measure import bar, timed
 from qwt.geometry.part import Part
 from qwt.solvers import suite
+from qwt.solvers.cost import Cost
 from qwt.solvers.effort import Effort
-from qwt.solvers.fdtd.cost import Cost
 from qwt.workflow.resources import usual_costs
 
 _SEEDS = range(30, 60)  # the estimate's constants were fitted to those before

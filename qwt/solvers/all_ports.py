@@ -11,9 +11,9 @@ from qwt.geometry.part import Part
 from qwt.geometry.profile import Profile
 from qwt.network.solution import NO_BOUND, Solution
 from qwt.solvers import JUDGE, SOLVERS
+from qwt.solvers.cost import Cost
 from qwt.solvers.effort import Effort
 from qwt.solvers.fdtd import block_costs
-from qwt.solvers.fdtd.cost import Cost
 
 ALL_PORTS = "all_ports"
 SOLVER = "fem"  # the one that serves every harmonic

@@ -17,8 +17,8 @@ from qwt.network.connect import load_solution, loaded, uniform_line
 from qwt.network.solution import NO_BOUND, Solution
 from qwt.solvers import JUDGE, SOLVERS, all_ports
 from qwt.solvers.all_ports import ALL_PORTS
+from qwt.solvers.cost import Cost
 from qwt.solvers.effort import Effort
-from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.row import Placed, solve_row
 
 _BLOCK_SHARE = 0.7  # of the accuracy: mostly one block makes nearly all the error

@@ -14,7 +14,7 @@ from typing import Any
 from qwt import kinds
 from qwt.errors import QwtError
 from qwt.progress import watched
-from qwt.solvers.fdtd.cost import Cost
+from qwt.solvers.cost import Cost
 from qwt.spec.base import Design
 from qwt.spec.files import Entry, design_keys
 from qwt.spec.vary import label

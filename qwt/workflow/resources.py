@@ -5,8 +5,8 @@ from math import ceil
 
 from qwt.geometry.part import Part
 from qwt.solvers import suite
+from qwt.solvers.cost import Cost
 from qwt.solvers.effort import Effort
-from qwt.solvers.fdtd.cost import Cost
 
 REPORT_SECONDS = 0.3
 # Fitted to random profiles: over the least cost, for longer runs and further meshes.

@@ -14,10 +14,10 @@ from qwt.geometry.part import Block, Body, frequency_grid
 from qwt.geometry.profile import Profile
 from qwt.network.evidence import Evidence
 from qwt.network.solution import Solution
+from qwt.solvers.cost import Cost, too_costly
 from qwt.solvers.cutting import Cutting, cut, simulated, stitched, with_pieces
 from qwt.solvers.effort import Effort, require_tem_ports
 from qwt.solvers.fdtd.convergence import Meshing, Study
-from qwt.solvers.fdtd.cost import Cost, too_costly
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.junction import AlternatingMeshing, JunctionMeshing
 from qwt.solvers.fdtd.outline import OutlineMeshing

@@ -16,9 +16,9 @@ from qwt.errors import SimulationError
 from qwt.geometry.part import Block
 from qwt.network.evidence import Evidence
 from qwt.network.solution import NO_BOUND, Refinement, Solution, largest, made_passive
+from qwt.solvers.cost import Cost
 from qwt.solvers.effort import Effort
 from qwt.solvers.fdtd.alignment import extrapolate_aligned
-from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.fdtd.decay import AUDIBLE, Recording
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.extrapolation import limit, next_level

@@ -12,10 +12,10 @@ from qwt.geometry.part import Body
 from qwt.geometry.profile import Profile
 from qwt.network.evidence import FieldMap
 from qwt.network.solution import largest
+from qwt.solvers.cost import Cost
 from qwt.solvers.effort import Effort, require_tem_ports
 from qwt.solvers.fdtd import loss, ports, wedge
 from qwt.solvers.fdtd.convergence import Meshing
-from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.fdtd.decay import Recording, Spectra
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.extrapolation import extrapolate

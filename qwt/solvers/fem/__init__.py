@@ -15,9 +15,9 @@ from qwt.geometry.profile import Profile
 from qwt.network.cascade import dissipated, join, lines_in_row
 from qwt.network.evidence import Evidence
 from qwt.network.solution import Refinement, Solution, largest
+from qwt.solvers.cost import Cost
 from qwt.solvers.cutting import cut, simulated, stitched, with_pieces
 from qwt.solvers.effort import Effort, require_tem_ports
-from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.fem import junction
 from qwt.solvers.fem.field import field_map
 from qwt.solvers.fem.mesh import mesh_outline

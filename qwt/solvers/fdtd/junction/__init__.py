@@ -12,10 +12,10 @@ from qwt.geometry import coax
 from qwt.geometry.divider import Harmonic, Junction
 from qwt.network.cascade import join
 from qwt.network.solution import largest
+from qwt.solvers.cost import Cost
 from qwt.solvers.effort import Effort, require_single_modes
 from qwt.solvers.fdtd import loss
 from qwt.solvers.fdtd.convergence import Meshing
-from qwt.solvers.fdtd.cost import Cost
 from qwt.solvers.fdtd.decay import Recording, Spectra
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.extrapolation import extrapolate_singular, limit
