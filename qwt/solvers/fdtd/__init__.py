@@ -17,9 +17,10 @@ from qwt.network.solution import Solution
 from qwt.solvers.cost import Cost, too_costly
 from qwt.solvers.cutting import Cutting, cut, simulated, stitched, with_pieces
 from qwt.solvers.effort import Effort, require_tem_ports
-from qwt.solvers.fdtd.convergence import Meshing, Study
+from qwt.solvers.fdtd.convergence import Study
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.junction import AlternatingMeshing, JunctionMeshing
+from qwt.solvers.fdtd.meshing import Meshing
 from qwt.solvers.fdtd.outline import OutlineMeshing
 from qwt.solvers.fdtd.revolved import ProfileMeshing, Revolved
 from qwt.solvers.row import solve_row

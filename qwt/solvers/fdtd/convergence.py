@@ -1,8 +1,7 @@
 """Refines the mesh and lengthens the runs until the result is as accurate as asked."""
 
 import logging
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from itertools import zip_longest
@@ -13,16 +12,13 @@ from scipy.linalg import expm
 
 from qwt.arrays import Complexes, Reals
 from qwt.errors import SimulationError
-from qwt.geometry.part import Block
 from qwt.network.evidence import Evidence
 from qwt.network.solution import NO_BOUND, Refinement, Solution, largest, made_passive
-from qwt.solvers.cost import Cost
-from qwt.solvers.effort import Effort
 from qwt.solvers.fdtd.alignment import extrapolate_aligned
 from qwt.solvers.fdtd.decay import AUDIBLE, Recording
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.extrapolation import limit, next_level
-from qwt.solvers.fdtd.loss import Cause
+from qwt.solvers.fdtd.meshing import Meshing
 from qwt.solvers.fdtd.ringing import Continued
 
 _TRUNCATION_SHARE = 0.08  # of the accuracy
@@ -36,52 +32,6 @@ _HOPELESS = 1.0  # an error in S11 that no affordable mesh would bring down
 _NEIGHBOURHOOD = 0.03  # of the span, each way, over which a local error is taken to reach
 
 _log = logging.getLogger(__name__)
-
-
-class Meshing(ABC):
-    """How one type of block is meshed and run. Level n splits the coarsest mesh's cells in n."""
-
-    first_levels: tuple[int, ...]  # the fewest that give an error estimate
-    broken_balance: float  # the share of power lost or gained at which there is no result
-    block: Block
-    frequencies: Reals
-    effort: Effort
-    duration: float  # in which a matched block falls quiet
-    advice: str  # on what makes it costly
-    causes: Sequence[Cause] = ()  # of loss
-    is_second_order = False  # whether the error on a mesh, of a resonance too, starts with h²
-    recording = Recording  # or `Continued`, once that has proved the better way to read its runs
-
-    @abstractmethod
-    def price(self, level: int, duration: float) -> Cost: ...
-
-    @abstractmethod
-    def run(self, engine: Engine, level: int, duration: float, shown: float | None) -> Recording:
-        """With field maps at the frequency `shown`."""
-
-    @abstractmethod
-    def extrapolate(self, levels: list[int], results: list[Complexes]) -> tuple[Complexes, Reals]:
-        """The limit of no cell size, and a bound for each of its entries."""
-
-    @abstractmethod
-    def imbalance(self, levels: list[int], gains: list[Reals]) -> float:
-        """The power gained or lost, from that on each mesh."""
-
-    def modelling_error(self, engine: Engine, pilot: Recording, duration: float) -> Reals:
-        """What refining does not test."""
-        return np.zeros((1, 1))
-
-    def stagnation(self, level: int) -> float:
-        """What single precision loses where one time step barely changes the field."""
-        return 0.0
-
-    def loss(self, engine: Engine, record: Recording) -> tuple[Complexes, Reals]:
-        """As `loss.transfer`, on a mesh that was run without loss."""
-        raise NotImplementedError
-
-    @property
-    def least_cost(self) -> Cost:
-        return sum((self.price(level, self.duration) for level in self.first_levels), Cost())
 
 
 @dataclass(frozen=True)

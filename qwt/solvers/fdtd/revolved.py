@@ -15,13 +15,13 @@ from qwt.network.solution import largest
 from qwt.solvers.cost import Cost
 from qwt.solvers.effort import Effort, require_tem_ports
 from qwt.solvers.fdtd import loss, ports, wedge
-from qwt.solvers.fdtd.convergence import Meshing
 from qwt.solvers.fdtd.decay import Recording, Spectra
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.extrapolation import extrapolate
 from qwt.solvers.fdtd.field import by_driven_port, read_dump
 from qwt.solvers.fdtd.lattice import Lattice, build_lattice
 from qwt.solvers.fdtd.mesh import plan_mesh
+from qwt.solvers.fdtd.meshing import Meshing
 from qwt.solvers.fdtd.model import Pulse
 from qwt.solvers.fdtd.probes import read_signals
 

@@ -15,7 +15,6 @@ from qwt.network.solution import largest
 from qwt.solvers.cost import Cost
 from qwt.solvers.effort import Effort, require_single_modes
 from qwt.solvers.fdtd import loss
-from qwt.solvers.fdtd.convergence import Meshing
 from qwt.solvers.fdtd.decay import Recording, Spectra
 from qwt.solvers.fdtd.engine import Engine
 from qwt.solvers.fdtd.extrapolation import extrapolate_singular, limit
@@ -23,6 +22,7 @@ from qwt.solvers.fdtd.junction.bend import bend_piece
 from qwt.solvers.fdtd.junction.fields import junction_fields
 from qwt.solvers.fdtd.junction.piece import Record, find_seam
 from qwt.solvers.fdtd.junction.sector import plan_sector, sector_piece
+from qwt.solvers.fdtd.meshing import Meshing
 from qwt.solvers.fdtd.model import Pulse
 
 _SET_UP = 2.2  # giving every cut edge its material takes about as long as the run
