@@ -1,7 +1,5 @@
 """All that the Snakefile and its rules call."""
 
-import errno
-import fcntl
 import json
 import shlex
 import shutil
@@ -22,6 +20,7 @@ from qwt.workflow import container, forecast, processes, resources
 from qwt.workflow.batches import Batch, pack
 from qwt.workflow.fingerprints import Tools
 from qwt.workflow.layout import Layout
+from qwt.workflow.locking import lock
 from qwt.workflow.plan import JOBS, Plan
 from qwt.workflow.study import gather
 
@@ -119,7 +118,7 @@ class Driver:
         entries = gather(Path(str(place)) for place in places)
         try:
             if not self._dry_run:
-                self._lock()
+                self._lock_file = lock(self.layout)
                 shutil.rmtree(self.layout.run, ignore_errors=True)
             with watched("Planning"):
                 patience = limits.FORECAST_SECONDS * self._dry_run
@@ -154,24 +153,6 @@ class Driver:
     def close(self) -> None:
         if self._lock_file:
             self._lock_file.close()
-
-    def _lock(self) -> None:
-        """Unlike Snakemake's own lock, this one ends with the process, however that ends."""
-        self.layout.root.mkdir(parents=True, exist_ok=True)
-        self._lock_file = self.layout.lock.open("a")
-        try:
-            fcntl.lockf(self._lock_file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:
-            root = self.layout.root.resolve()
-            if error.errno in (errno.EAGAIN, errno.EACCES):
-                raise QwtError(
-                    f"Another run is writing to {root}. Wait for it, or choose another folder."
-                ) from None
-            print(
-                f"Warning: {root} cannot be locked ({error.strerror}). Do not start a second run"
-                " into it before this one ends.",
-                file=sys.stderr,
-            )
 
     def done(self, rule: str, key: str = "{key}") -> str:
         """A dry run must not take the marks that a killed run left for its own."""

@@ -1,0 +1,30 @@
+"""Keeps a second run out of a results folder."""
+
+import errno
+import fcntl
+import sys
+from typing import IO
+
+from qwt.errors import QwtError
+from qwt.workflow.layout import Layout
+
+
+def lock(layout: Layout) -> IO[str]:
+    """Unlike Snakemake's own lock, this one ends with its file or process, however that ends."""
+    layout.root.mkdir(parents=True, exist_ok=True)
+    file = layout.lock.open("a")
+    try:
+        fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        root = layout.root.resolve()
+        if error.errno in (errno.EAGAIN, errno.EACCES):
+            file.close()
+            raise QwtError(
+                f"Another run is writing to {root}. Wait for it, or choose another folder."
+            ) from None
+        print(
+            f"Warning: {root} cannot be locked ({error.strerror}). Do not start a second run"
+            " into it before this one ends.",
+            file=sys.stderr,
+        )
+    return file
