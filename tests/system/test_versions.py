@@ -23,7 +23,7 @@ ROUTES = {
 }
 # Between them they call on every dependency.
 DESIGNS = {
-    "made": (ROOT / "config/designs/as-made.yaml").read_text() + "tolerance: 5 um\n",
+    "made": (ROOT / "config/designs/as-made.yaml").read_text(),
     "again": "kind: outline\ndxf: ../bindings/design/drawing.dxf\nspan: [5 GHz, 12 GHz]\n"
     "compare: [../bindings/design/openems.s2p]\naccuracy: 0.01\n",
     "match": "kind: match\nsource: 50\nload: {series: [12 ohm, 1.5 nH, 2.7 pF]}\nsections: 2\n"
