@@ -18,13 +18,14 @@ class Choice:
 
 
 def ranked(listings: list[Listing]) -> list[Listing]:
-    """By verdict and margin, or without a requirement by unbroken bandwidth; then by length."""
+    """By verdict, margin (without a requirement, unbroken bandwidth), yield and length."""
 
     def rank(each: Listing) -> tuple[float, ...]:
         if not (summary := each.summary):
             return (inf,)
         merit = summary["margin_db"] if summary["verdict"] else each.real["unbroken_bandwidth_hz"]
-        return _VERDICTS.index(summary["verdict"]), -merit, summary["length_m"]
+        verdict = _VERDICTS.index(summary["verdict"])
+        return verdict, -merit, -summary.get("yield", 0), summary["length_m"]
 
     return sorted(listings, key=rank)
 
