@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from qwt.solvers.fdtd.model import END_CRITERION, OVERSAMPLING, UNIT, Model, Point, Property
 
 _TAGS = {"Probe": "ProbeBox", "Dump": "DumpBox"}
-# From the keywords of CSXCAD's Add<kind>.
+# From the keywords of CSXCAD's Add<category>.
 _ATTRIBUTES = {
     "exc_type": "Type",
     "exc_val": "Excite",
@@ -56,8 +56,8 @@ def _structure(model: Model) -> Element:
 
 
 def _property(part: Property) -> Element:
-    element = Element(_TAGS.get(part.kind, part.kind), Name=part.name)
-    if part.kind == "Material":
+    element = Element(_TAGS.get(part.category, part.category), Name=part.name)
+    if part.category == "Material":
         element.set("Isotropy", "0")
         values = {key.capitalize(): _numbers(each) for key, each in part.options.items()}
         SubElement(element, "Property", values)

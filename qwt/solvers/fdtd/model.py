@@ -20,10 +20,10 @@ class Property:
     The constructors below take metres.
     """
 
-    kind: Literal["Metal", "Material", "Excitation", "Probe", "Dump"]
+    category: Literal["Metal", "Material", "Excitation", "Probe", "Dump"]
     name: str
     boxes: list[Box]
-    options: dict[str, Any] = field(default_factory=dict)  # keywords of CSXCAD's Add<kind>
+    options: dict[str, Any] = field(default_factory=dict)  # keywords of CSXCAD's Add<category>
     priority: int = 0
     weights: tuple[str, str, str] | None = None  # an excitation's weighting functions
     cylinders: list[tuple[Point, Point, float]] = field(default_factory=list)  # axis, radius

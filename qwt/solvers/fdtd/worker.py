@@ -40,8 +40,8 @@ def _structure(model: dict[str, Any], unit: float) -> Any:
     for axis, lines in enumerate(model["lines"]):
         grid.SetLines(axis, lines)
     for part in model["parts"]:
-        prop = getattr(structure, "Add" + part["kind"])(part["name"], **part["options"])
-        if part["kind"] == "Material":
+        prop = getattr(structure, "Add" + part["category"])(part["name"], **part["options"])
+        if part["category"] == "Material":
             prop.SetIsotropy(False)  # or only the first of three values would count
         if part["weights"]:
             prop.SetWeightFunction(part["weights"])
