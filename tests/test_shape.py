@@ -122,8 +122,9 @@ def test_a_kind_is_one_file_and_one_line(extended):
 
 
 def test_a_solver_is_one_file_and_one_line(extended):
-    line = '    "toy": Solver("Five modes", "toy"),\n}\nJUDGE'
-    results = extended("solvers/toy.py", TOY_SOLVER, "}\nJUDGE", line, SMALL)
+    end = "}\n# A judge"
+    line = f'    "toy": Solver("Five modes", "toy"),\n{end}'
+    results = extended("solvers/toy.py", TOY_SOLVER, end, line, SMALL)
     solvers = summary(results, "toy")["solvers"]
     assert solvers["toy"]["bandwidth_hz"] == pytest.approx(
         solvers["openems"]["bandwidth_hz"], rel=0.01
