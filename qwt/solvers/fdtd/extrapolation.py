@@ -43,7 +43,26 @@ def extrapolate_singular(levels: list[int], results: list[Complexes]) -> tuple[C
         # Covers any true order from 1 upwards.
         return best, 0.6 * _apart(best, results[-1])
     best, other = (limit(levels, results, (order, 2.0)) for order in (1.0, _EDGE_ORDER))
-    return best, _apart(best, other) / 2 + _IRREGULAR_SHARE / 2 * _apart(best, results[-1])
+    errors = _apart(best, other) / 2 + _IRREGULAR_SHARE / 2 * _apart(best, results[-1])
+    before, bound = extrapolate_singular(levels[:-1], results[:-1])
+    if (_apart(best, before) <= bound + errors).all():
+        return best, errors
+    # A mesh cuts the walls unlike the others, which an exact fit magnifies several times.
+    if len(results) == 3:
+        best, scatter = _fitted(levels, results, (_CUT_EDGE_ORDER,))
+        return best, 0.6 * _apart(best, results[-1]) + 2 * scatter
+    (best, scatter), (other, _) = (_fitted(levels, results, (n, 2.0)) for n in (1.0, _EDGE_ORDER))
+    errors = _apart(best, other) / 2 + _IRREGULAR_SHARE / 2 * _apart(best, results[-1])
+    return best, errors + 2 * scatter
+
+
+def _fitted(
+    levels: list[int], results: list[Complexes], orders: tuple[float, ...]
+) -> tuple[Complexes, Reals]:
+    """The limit by least squares on all the results, and the farthest that one lies off the fit."""
+    terms = (1 / np.array(levels, dtype=float))[:, None] ** np.array([0, *orders])
+    weights = np.tensordot(np.linalg.pinv(terms), np.array(results), axes=1)
+    return weights[0], np.abs(np.tensordot(terms, weights, axes=1) - results).max(axis=(0, 1))
 
 
 def extrapolate_irregular(

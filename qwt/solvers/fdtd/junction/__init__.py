@@ -100,7 +100,10 @@ class JunctionMeshing(Meshing):
 
         What remains at no cell size is the posts' harmonic at the seam.
         """
-        return largest(limit(levels, list(np.array(gains, dtype=complex)), (1.0,)))
+        # Beyond the third, neighbours are so alike that their scatter would lead.
+        pair = [-3 if len(levels) > 3 else -2, -1]
+        found = list(np.array(gains, dtype=complex)[pair])
+        return largest(limit([levels[each] for each in pair], found, (1.0,)))
 
 
 class AlternatingMeshing(JunctionMeshing):
