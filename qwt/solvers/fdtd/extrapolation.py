@@ -43,7 +43,7 @@ def extrapolate_singular(levels: list[int], results: list[Complexes]) -> tuple[C
         # Covers any true order from 1 upwards.
         return best, 0.6 * _apart(best, results[-1])
     best, other = (limit(levels, results, (order, 2.0)) for order in (1.0, _EDGE_ORDER))
-    errors = _apart(best, other) / 2 + _IRREGULAR_SHARE / 2 * _apart(best, results[-1])
+    errors = _between_fits(best, other, results[-1])
     before, bound = extrapolate_singular(levels[:-1], results[:-1])
     if (_apart(best, before) <= bound + errors).all():
         return best, errors
@@ -52,8 +52,11 @@ def extrapolate_singular(levels: list[int], results: list[Complexes]) -> tuple[C
         best, scatter = _fitted(levels, results, (_CUT_EDGE_ORDER,))
         return best, 0.6 * _apart(best, results[-1]) + 2 * scatter
     (best, scatter), (other, _) = (_fitted(levels, results, (n, 2.0)) for n in (1.0, _EDGE_ORDER))
-    errors = _apart(best, other) / 2 + _IRREGULAR_SHARE / 2 * _apart(best, results[-1])
-    return best, errors + 2 * scatter
+    return best, _between_fits(best, other, results[-1]) + 2 * scatter
+
+
+def _between_fits(best: Complexes, other: Complexes, finest: Complexes) -> Reals:
+    return _apart(best, other) / 2 + _IRREGULAR_SHARE / 2 * _apart(best, finest)
 
 
 def _fitted(
