@@ -37,8 +37,13 @@ class Plot:
 
 @dataclass(frozen=True)
 class Picture:
+    """A strip across an SVG file, in that file's pixels."""
+
     file: str
     description: str
+    width: int
+    top: int
+    height: int
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,13 @@
 """The shop drawing, as SVG to look at and to print."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from qwt.arrays import Complexes, Reals
 from qwt.geometry.path import polyline
+from qwt.report.blocks import Picture
 from qwt.report.render import render
 from qwt.report.sheet import Sheet, View, whole_section
 
@@ -15,21 +17,39 @@ _LEAST_HEIGHT, _MOST_HEIGHT = 110, 230
 _DISC, _DISC_HEIGHT = 3, 560  # for a piece so many times as wide as the assembly
 _LABELS = 96  # the room for them above or below a view
 _PITCH = 17  # between two labels
+_LINE = 22  # between two notes
+_ABOVE_RULE = 7  # from a view's top to just above the rule that starts it
 
 
 def drawing_svg(sheet: Sheet, name: str) -> str:
+    return render("drawing.svg", name=name, notes=sheet.notes, **_laid_out(sheet))
+
+
+def drawing_pictures(sheet: Sheet, file: str) -> list[Picture]:
+    """The SVG in strips, so that a printed page ends between two views and not within one."""
+    layout = _laid_out(sheet)
+    titles = [*(view.title for view in sheet.views), "Notes"]
+    tops = [*(view["top"] for view in layout["views"]), layout["end"]]
+    cuts = [0, *(round(top) - _ABOVE_RULE for top in tops[1:]), layout["height"]]
+    return [
+        Picture(file, f"Shop drawing. {title}", layout["width"], top, bottom - top)
+        for title, (top, bottom) in zip(titles, pairwise(cuts), strict=True)
+    ]
+
+
+def _laid_out(sheet: Sheet) -> dict[str, Any]:
     views, top = [], 40.0
     for view in sheet.views:
         views.append(placed := _placed(sheet, view, top))
         top = placed["bottom"] + _LABELS
-    return render(
-        "drawing.svg",
-        name=name,
-        views=views,
-        notes=sheet.notes,
-        end=top,
-        width=_WIDTH + 2 * _MARGIN,
-    )
+    height = round(top + _LINE * (len(sheet.notes) + 1))
+    return {
+        "views": views,
+        "end": top,
+        "line": _LINE,
+        "width": _WIDTH + 2 * _MARGIN,
+        "height": height,
+    }
 
 
 def _placed(sheet: Sheet, view: View, top: float) -> dict[str, Any]:

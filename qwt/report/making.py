@@ -25,16 +25,13 @@ from qwt.units import spell_frequency
 _RANKED = 12
 
 
-def dimensions_section(body: Body, subject: str) -> Section:
+def dimensions_section(body: Body, subject: str, drawing: list[Picture]) -> Section:
     rows = f"{body.row_name.capitalize()}s"
     blocks: list[Element] = [
         Text(f"{rows} of the wall from port 1 to port 2, {body.length * 1e3:.3f} mm in all."),
         dimension_table(body),
+        *drawing,
     ]
-    if body.length:
-        blocks.append(
-            Picture("drawing.svg", "Shop drawing: the assembly and each piece, in section")
-        )
     return Section(f"Dimensions{subject}", [*blocks, *_materials(body.outline())])
 
 

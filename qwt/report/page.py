@@ -14,7 +14,7 @@ from qwt.report.blocks import Extras, Links, Section, Text
 from qwt.report.budget import budget_section
 from qwt.report.cross_section import field_blocks
 from qwt.report.dimensions import dimension_csv
-from qwt.report.drawing import drawing_svg
+from qwt.report.drawing import drawing_pictures, drawing_svg
 from qwt.report.dxf import drawing_dxf
 from qwt.report.headline import answer
 from qwt.report.load import load_sections, load_words
@@ -61,13 +61,14 @@ def report_files(
     """The text of each file, by name. `origin` holds the summary's `versions` and `fingerprint`."""
     part, real = result.part, result.solutions[result.judge]
     body, outline, scale = part.body, part.body.outline(), Scale.up_to(part.span[1])
-    files = {"dimensions.csv": dimension_csv(body)}
+    files, drawing = {"dimensions.csv": dimension_csv(body)}, []
     if body.length:
         sheet = own.drawn(sheet_of(outline, design._in_inches, result.criteria.tolerance))
         files |= {
             "drawing.svg": drawing_svg(sheet, name),
             "drawing.dxf": drawing_dxf(outline, sheet),
         }
+        drawing = drawing_pictures(sheet, "drawing.svg")
         files |= {"conductors.step": step_text(body)} if with_solids else {}
     for each in (each for each in (*SOLVERS, *part.blocks) if each in result.solutions):
         files |= touchstone_files(each, result.solutions[each])
@@ -98,7 +99,7 @@ def report_files(
     field += time_domain_blocks(result, making, tuple(1e3 * section.axial[[0, -1]]))
     sections += [
         Section(f"Cross-section{own.subject}, field and time domain", field),
-        made.dimensions_section(body, own.subject),
+        made.dimensions_section(body, own.subject, drawing),
         parameters_section(result, making, scale),
     ]
     if making.machining:

@@ -95,6 +95,8 @@ def test_pages_fit_the_paper(page, results, path):
         " each.getBoundingClientRect().width)"
     )
     assert max(widths) <= 700
+    # A picture that is taller than the page is cut through.
+    assert page.evaluate("[...document.images].every((image) => image.height < 900)")
 
 
 def test_the_s11_plot_has_hover_and_zoom_and_names_stay_text(page, results):
