@@ -37,13 +37,12 @@ class Plot:
 
 @dataclass(frozen=True)
 class Picture:
-    """A strip across an SVG file, in that file's pixels."""
+    """A strip across an image."""
 
     file: str
     description: str
-    width: int
-    top: int
-    height: int
+    aspect: float  # width over height
+    position: float  # from 0 for a strip at the top to 1 for one at the bottom
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """The shop drawing, as SVG to look at and to print."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -32,8 +31,8 @@ def drawing_pictures(sheet: Sheet, file: str) -> list[Picture]:
     tops = [*(view["top"] for view in layout["views"]), layout["end"]]
     cuts = [0, *(round(top) - _ABOVE_RULE for top in tops[1:]), layout["height"]]
     return [
-        Picture(file, f"Shop drawing. {title}", layout["width"], top, bottom - top)
-        for title, (top, bottom) in zip(titles, pairwise(cuts), strict=True)
+        Picture(file, f"Shop drawing. {title}", layout["width"] / size, top / (cuts[-1] - size))
+        for title, top, size in zip(titles, cuts[:-1], np.diff(cuts).tolist(), strict=True)
     ]
 
 
