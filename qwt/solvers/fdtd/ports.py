@@ -1,5 +1,6 @@
 """Coax ports: from two voltages on each port line to S-parameters at the reference planes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,8 +32,8 @@ def grid_frequencies(body: Body, lattice: Lattice, frequencies: Reals) -> Reals:
     return np.arcsin(np.pi * seen * lattice.timestep) / (np.pi * lattice.timestep)
 
 
-def separate(body: Body, lattice: Lattice, frequencies: Reals, voltages: Complexes) -> Waves:
-    """Turn the voltages on both sides of each port's source cell into waves.
+def separator(body: Body, lattice: Lattice, frequencies: Reals) -> Callable[[Complexes], Waves]:
+    """What turns the voltages on both sides of each port's source cell into waves.
 
     Outside the source, the absorbing end fixes the current; across it the current is continuous
     and only the voltage jumps. Unlike two probes on a plain line, this stays well conditioned
@@ -41,27 +42,28 @@ def separate(body: Body, lattice: Lattice, frequencies: Reals, voltages: Complex
     dt = lattice.timestep
     omega = 2 * np.sin(np.pi * frequencies * dt) / dt
     tick = np.exp(2j * np.pi * frequencies * dt)
-    incident, outgoing = [], []
+    factors = []
     for number, (port, plane) in enumerate(zip(body.ports, (0.0, body.length), strict=True)):
         lines = lattice.axial if number == 0 else lattice.axial[::-1]
         distance, to_plane = np.abs(lines[2:] - lines[2]), abs(plane - lines[2])
         lead = np.diff(distance[: np.searchsorted(distance, to_plane) + 1])
         speed, cell = C0 / np.sqrt(port.permittivity), abs(lines[1] - lines[0])
         phase = 2 * np.arcsin(omega * cell / (2 * speed))
-
-        outside, inside = voltages[2 * number : 2 * number + 2]
         mur = float(np.float32((speed * dt - cell) / (speed * dt + cell)))
-        at_end = outside * (1 + mur * tick) / (tick + mur)
-        jump = inside - (2 * np.cos(phase) * outside - at_end)
-        forward = (outside + jump - inside * np.exp(-1j * phase)) / (2j * np.sin(phase))
-
         crossed = np.clip((to_plane - distance[: len(lead)]) / lead, 0, 1)
         delay = np.exp(-2j * (np.arcsin(np.outer(omega, lead) / (2 * speed)) @ crossed))
         # On the grid, a line's impedance is higher by the secant of half a cell's phase.
         scale = np.sqrt(np.cos(phase / 2) / port.impedance)
-        incident.append(scale * forward * delay)
-        outgoing.append(scale * (inside - forward) / delay)
-    return Waves(np.array(incident), np.array(outgoing))
+        factors.append((np.exp(-1j * phase), (1 + mur * tick) / (tick + mur), delay, scale))
+    steps, to_end, delays, scales = map(np.array, zip(*factors, strict=True))
+
+    def separate(voltages: Complexes) -> Waves:
+        outside, inside = voltages[::2], voltages[1::2]
+        jump = inside - (2 * steps.real - to_end) * outside
+        forward = (outside + jump - inside * steps) / (-2j * steps.imag)
+        return Waves(scales * forward * delays, scales * (inside - forward) / delays)
+
+    return separate
 
 
 def scattering(runs: list[Waves]) -> Complexes:

@@ -1,6 +1,7 @@
 """A body of revolution in openEMS: a wedge, with its pulse, runs and field."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -136,12 +137,15 @@ class Revolved(Meshing):
         ]
         signals = [read_signals(folder, tuple(wedge.PROBES), duration) for folder in folders]
 
-        def scattering(frequencies: Reals, spectra: Spectra) -> Complexes:
+        def reader(frequencies: Reals) -> tuple[Reals, Callable[[Complexes], ports.Waves]]:
             read_at = ports.grid_frequencies(self.block, lattice, frequencies)
-            voltages = (spectra(each, read_at) for each in signals)
-            return ports.scattering(
-                [ports.separate(self.block, lattice, read_at, v) for v in voltages]
-            )
+            return read_at, ports.separator(self.block, lattice, read_at)
+
+        usual = reader(self.frequencies)  # a record is read up to many different times
+
+        def scattering(frequencies: Reals, spectra: Spectra) -> Complexes:
+            read_at, separate = usual if frequencies is self.frequencies else reader(frequencies)
+            return ports.scattering([separate(spectra(each, read_at)) for each in signals])
 
         return self.recording(
             level,
@@ -163,7 +167,7 @@ class Revolved(Meshing):
     def _field_map(self, lattice: Lattice, folder: Path, frequency: float) -> FieldMap:
         dump = read_dump(folder / f"{wedge.FIELD_DUMP}.h5")[0][:, :, 0]
         voltages = (np.diff(lattice.radial) @ dump[0, :-1])[list(wedge.PROBES.values()), None]
-        waves = ports.separate(self.block, lattice, np.array([frequency]), voltages)
+        waves = ports.separator(self.block, lattice, np.array([frequency]))(voltages)
         # A cut edge holds its voltage over less than the drawn length; its material tells how much.
         radial = dump[0, :-1] * lattice.radial_permittivity / lattice.radial_medium.real
         axial = dump[2, :, :-1] * lattice.axial_permittivity / lattice.axial_medium.real
