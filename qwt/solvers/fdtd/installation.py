@@ -87,7 +87,7 @@ def _located(chosen: str | None, path: str) -> Installation:
         wanted = next((f"Python {each}" for each in _versions(folder)), "another Python")
         raise SimulationError(
             f"The openEMS bindings in {folder.parent} are built for {wanted}, and no such Python"
-            " that loads them was found. Install it with numpy and h5py, or install qwt in an"
+            " that loads them was found. Install it with numpy, or install qwt in an"
             f" environment made with {wanted}.\n{_REMEDIES}"
         )
     where = f" in {chosen} ({LOCATION_VARIABLE})" if chosen else ""

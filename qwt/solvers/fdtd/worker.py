@@ -21,8 +21,9 @@ _PR_SET_PDEATHSIG = 1
 
 def _load(folders: list[str]) -> None:
     """Import the two packages alone: their folder may hold a numpy that clashes with ours."""
-    # CSXCAD imports pylab for a demonstration, which would cost half a second.
-    sys.modules.setdefault("pylab", types.ModuleType("pylab"))
+    # They import these for a demonstration and for far fields, which would cost half a second.
+    for unused in ("pylab", "h5py"):
+        sys.modules.setdefault(unused, types.ModuleType(unused))
     for folder in folders:
         name = os.path.basename(folder)
         spec = importlib.util.spec_from_file_location(name, os.path.join(folder, "__init__.py"))
