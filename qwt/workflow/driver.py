@@ -1,16 +1,14 @@
-"""All that the Snakefile and its rules call."""
+"""All that the Snakefile and its rules call. Only planning imports the kinds and solvers."""
 
 import json
-import shlex
 import shutil
 import sys
 from collections.abc import Callable, Container
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
-import qwt
 from qwt import atomic
 from qwt.errors import QwtError
 from qwt.progress import watched
@@ -19,10 +17,11 @@ from qwt.spec import limits
 from qwt.workflow import container, forecast, processes, resources
 from qwt.workflow.batches import Batch, pack
 from qwt.workflow.fingerprints import Tools
-from qwt.workflow.layout import Layout
+from qwt.workflow.layout import JOBS, Layout
 from qwt.workflow.locking import lock
-from qwt.workflow.plan import JOBS, Plan
-from qwt.workflow.study import gather
+
+if TYPE_CHECKING:
+    from qwt.workflow.plan import Plan
 
 
 def typed_setting(workflow: Any, key: str) -> Any:
@@ -45,14 +44,7 @@ class Driver:
     def __init__(self, results: object, dry_run: bool = False, image: object = None) -> None:
         self.layout, self._dry_run = Layout(Path(str(results))), dry_run
         self.image = str(image) if image else None
-        # Jobs run the very code that was fingerprinted, whatever else is installed.
-        package = shlex.quote(str(Path(qwt.__file__).parent.parent))
-        here = (
-            f"PYTHONPATH={package}${{PYTHONPATH:+:$PYTHONPATH}} exec"
-            f" {shlex.quote(sys.executable)} -P"
-        )
-        python = f"exec {container.PYTHON}" if image else here
-        self.command = f"{python} -m qwt.workflow {shlex.quote(str(self.layout.root))}"
+        self.command = processes.job_command(self.layout.root, container.PYTHON if image else None)
         self.plan: Plan | None = None  # a cluster job does not plan again
         self._batches: dict[str, dict[str, Batch]] = {rule: {} for rule in JOBS}
         self._progress: forecast.Progress | None = None
@@ -112,8 +104,11 @@ class Driver:
 
     def prepare(
         self, designs: object, tools: Tools, forced: Container[str] = (), cores: int | None = 1
-    ) -> Plan:
+    ) -> "Plan":
         """Lock the results folder, and plan the run of these files or folders."""
+        from qwt.workflow.plan import Plan
+        from qwt.workflow.study import gather
+
         places = designs if isinstance(designs, list) else [designs]
         entries = gather(Path(str(place)) for place in places)
         try:
@@ -133,7 +128,7 @@ class Driver:
             ) from None
         return self.plan
 
-    def _write_orders(self, plan: Plan) -> None:
+    def _write_orders(self, plan: "Plan") -> None:
         self.layout.marks.mkdir(parents=True, exist_ok=True)
         for job in JOBS:
             for key, ticket in plan.tickets[job].items():
@@ -141,7 +136,7 @@ class Driver:
             for key, batch in self._batches[job].items():
                 atomic.write_text(self.layout.batch(job, key), json.dumps(asdict(batch)))
 
-    def announce(self, plan: Plan) -> None:
+    def announce(self, plan: "Plan") -> None:
         """Every mistake and the cost, before anything is simulated."""
         for error in plan.errors:
             print(error, file=sys.stderr)

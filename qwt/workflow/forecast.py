@@ -6,17 +6,20 @@ import time
 from contextlib import suppress
 from math import inf
 from threading import Event, Thread
+from typing import TYPE_CHECKING
 
 from qwt.solvers import JUDGE
 from qwt.units import spell_duration
 from qwt.workflow import resources
 from qwt.workflow.layout import Layout
-from qwt.workflow.plan import Plan
+
+if TYPE_CHECKING:
+    from qwt.workflow.plan import Plan
 
 _INTERVAL = 5.0, 60.0  # seconds between lines of progress, at first and at most
 
 
-def design_table(plan: Plan) -> str:
+def design_table(plan: "Plan") -> str:
     """Of each design that is not refused: its first meshes, and the time of its simulation."""
     rows = [("Design", "Cells", "Time step", "Estimated time")]
     for row in (row for row in plan.rows if not row["error"]):
@@ -38,7 +41,7 @@ def _femto(seconds: float) -> str:
     return f"{seconds * 1e15:.3g} fs" if seconds < 0.999e-12 else f"{seconds * 1e12:.3g} ps"
 
 
-def overall(plan: Plan) -> str:
+def overall(plan: "Plan") -> str:
     pending = plan.tickets["simulate"].values()
     simulations = _counted(len(pending), "simulation")
     reports = _counted(len(plan.tickets["report"]), "report")
@@ -59,7 +62,7 @@ def _counted(count: int, thing: str) -> str:
 class Progress:
     """Reads the jobs' marks, which a cluster's nodes leave too."""
 
-    def __init__(self, layout: Layout, plan: Plan) -> None:
+    def __init__(self, layout: Layout, plan: "Plan") -> None:
         self._layout, self._tickets, self._ended = layout, plan.tickets, Event()
 
     def start(self) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+JOBS = ("simulate", "report", "index")
 ARCHIVE = "simulation.h5"
 INDEX_FILES = ("index.html", "summary.csv", "assets/plotly.min.js")
 # What nearly every design writes, so that a clash can be found before anything is simulated.

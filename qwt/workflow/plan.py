@@ -21,12 +21,11 @@ from qwt.spec.vary import label
 from qwt.workflow import resources
 from qwt.workflow.archive import is_whole
 from qwt.workflow.fingerprints import Tools, digest, file_digests
-from qwt.workflow.layout import DESIGN_FILES, INDEX_FILES, Layout
+from qwt.workflow.layout import DESIGN_FILES, INDEX_FILES, JOBS, Layout
 from qwt.workflow.ownership import Folder, refuse
 
 Ticket = dict[str, Any]
 
-JOBS = ("simulate", "report", "index")
 _UNKNOWN_MEMORY = 75e6  # bytes, for a part whose cost is known only by running it
 _LIGHT = {"seconds": resources.REPORT_SECONDS, "memory": 0.0}
 

@@ -4,6 +4,7 @@ import ctypes
 import gc
 import getpass
 import os
+import shlex
 import signal
 import sys
 import threading
@@ -11,7 +12,18 @@ from contextlib import suppress
 from pathlib import Path
 
 STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+STOPPED = 130  # the exit status after one of them
+YOUNG_OBJECTS = 20_000  # at the usual 700, collecting takes a good share of every import
 _PR_SET_PDEATHSIG = 1
+
+
+def job_command(results: Path, python: str | None = None) -> str:
+    """For a shell. By default it runs the code that was fingerprinted, whatever is installed."""
+    package = shlex.quote(str(Path(__file__).parents[2]))
+    here = (
+        f"PYTHONPATH={package}${{PYTHONPATH:+:$PYTHONPATH}} exec {shlex.quote(sys.executable)} -P"
+    )
+    return f"{f'exec {python}' if python else here} -m qwt.workflow {shlex.quote(str(results))}"
 
 
 def stand_ins(scratch: Path) -> dict[str, str]:

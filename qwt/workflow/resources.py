@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from math import ceil
+from typing import TYPE_CHECKING
 
-from qwt.geometry.part import Part
-from qwt.solvers import suite
 from qwt.solvers.cost import Cost
-from qwt.solvers.effort import Effort
+
+if TYPE_CHECKING:
+    from qwt.geometry.part import Part
+    from qwt.solvers.effort import Effort
 
 REPORT_SECONDS = 0.3
 # Fitted to random profiles: over the least cost, for longer runs and further meshes.
@@ -19,8 +21,10 @@ _TIME_MARGIN = 5  # a part that rings may need runs several times as long
 _MEMORY_MARGIN = 4
 
 
-def usual_costs(part: Part, effort: Effort) -> dict[object, Cost]:
+def usual_costs(part: "Part", effort: "Effort") -> dict[object, Cost]:
     """Of each different piece. They are refused as in `suite.costs`."""
+    from qwt.solvers import suite
+
     least = suite.costs(part, effort)
     factor = _USUAL_FACTOR * suite.resonance(part) ** _RESONANCE_POWER
     factor = min(factor, max(effort.cost_limit / sum(least.values(), Cost()).seconds, 1))

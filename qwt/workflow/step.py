@@ -13,8 +13,6 @@ from qwt.errors import QwtError
 from qwt.workflow import jobs, processes
 from qwt.workflow.layout import Layout
 
-_YOUNG_OBJECTS = 20_000  # at the usual 700, collecting takes a good share of every import
-
 _log = logging.getLogger("qwt")
 
 
@@ -24,7 +22,7 @@ def run_steps(
     """Yields after each step."""
     logging.raiseExceptions = False  # a full disk is reported once, by the job
     _log.setLevel(logging.DEBUG)
-    gc.set_threshold(_YOUNG_OBJECTS)
+    gc.set_threshold(processes.YOUNG_OBJECTS)
     with ExitStack() as kept:
         for number, (job, key) in enumerate(steps):
             if not number and job != "index":
