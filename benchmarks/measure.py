@@ -3,7 +3,7 @@
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -58,6 +58,14 @@ class Run:
         return read_archive(self.results / name / "simulation.h5")
 
 
+def _job_bytes(run: psutil.Process) -> Iterator[int]:
+    """Of each process that does a job's work, with openEMS. Those it was forked from share it."""
+    own = [each for each in run.children(recursive=True) if "qwt.workflow" in each.cmdline()]
+    parents = {each.ppid() for each in own}
+    for job in (each for each in own if each.pid not in parents):
+        yield sum(each.memory_info().rss for each in (job, *job.children(recursive=True)))
+
+
 def run_workflow(*arguments: object, cores: int = 2, results: Path | None = None) -> Run:
     results = results or scratch_folder()
     command = [
@@ -76,10 +84,7 @@ def run_workflow(*arguments: object, cores: int = 2, results: Path | None = None
         process = subprocess.Popen(command, stdout=output, stderr=output)
         while process.poll() is None:
             with suppress(psutil.Error):
-                for job in psutil.Process(process.pid).children(recursive=True):
-                    if "qwt.workflow" in job.cmdline():
-                        family = (job, *job.children(recursive=True))
-                        peak = max(peak, sum(each.memory_info().rss for each in family))
+                peak = max([peak, *_job_bytes(psutil.Process(process.pid))])
             with suppress(subprocess.TimeoutExpired):
                 process.wait(0.3)
         if process.returncode:

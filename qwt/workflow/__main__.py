@@ -13,10 +13,9 @@ from pathlib import Path
 from typing import NoReturn
 
 from qwt import atomic
-from qwt.workflow import processes
+from qwt.workflow import preloading, processes
 from qwt.workflow.layout import Layout
 
-_STOPPED = 130
 # The threads are for openEMS. The number that linear algebra gets would show in the last digits.
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
@@ -38,12 +37,12 @@ class _Batch:
             self._layout.failure(*step).unlink(missing_ok=True)
         while self._left and not self._is_stopped:
             count, status = self._fork()
-            self._is_stopped |= status == _STOPPED
+            self._is_stopped |= status == processes.STOPPED
             if not self._is_stopped and count < len(self._left):
                 self._blame(status, *self._left[count])
             self._left = self._left[count + 1 :]
         if self._is_stopped:
-            return _STOPPED
+            return processes.STOPPED
         return int(not all(self._layout.done(*step).exists() for step in steps))
 
     def _stop(self, *_: object) -> None:
@@ -76,7 +75,7 @@ class _Batch:
                 os.write(finished, b".")
             status = 0
         except KeyboardInterrupt:
-            status = _STOPPED
+            status = processes.STOPPED
         except Exception as error:
             print(f"qwt could not start a job: {error!r}", file=sys.stderr)
         finally:
@@ -93,19 +92,28 @@ class _Batch:
         atomic.write_text(self._layout.failure(job, key), message)
 
 
-def main(root: str, rule: str, key: str, threads: str = "1") -> int:
+def _job(root: str, rule: str, key: str, threads: str = "1") -> int:
     processes.end_with_parent()
     layout = Layout(Path(root))
     try:
-        os.environ.update(processes.stand_ins(layout.store) | _ONE_THREAD)
         if not (status := _Batch(layout, rule, key, int(threads)).run()):
             atomic.write_text(layout.batch_done(rule, key), "")
     except OSError as error:
         print(processes.unusable(error), file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        return _STOPPED
+        return processes.STOPPED
     return status
+
+
+def main(root: str, rule: str, key: str, *threads: str) -> int:
+    processes.end_with_parent()
+    os.environ.update(processes.stand_ins(Layout(Path(root)).store) | _ONE_THREAD)
+    if rule == preloading.COMMAND:
+        preloading.serve(int(key), _job)
+        return 1
+    status = preloading.hand_over([root, rule, key, *threads])
+    return _job(root, rule, key, *threads) if status is None else status
 
 
 if __name__ == "__main__":

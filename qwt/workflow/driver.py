@@ -14,7 +14,7 @@ from qwt.errors import QwtError
 from qwt.progress import watched
 from qwt.solvers import JUDGE, judge_named
 from qwt.spec import limits
-from qwt.workflow import container, forecast, processes, resources
+from qwt.workflow import container, forecast, preloading, processes, resources
 from qwt.workflow.batches import Batch, pack
 from qwt.workflow.fingerprints import Tools
 from qwt.workflow.layout import JOBS, Layout
@@ -80,6 +80,8 @@ class Driver:
                 self._dry_run and workflow.resource_settings.nodes
             )
             cores = None if is_remote else workflow.resource_settings.cores or 1
+            if not (is_remote or self.image or self._dry_run):
+                self.command = preloading.start(self.layout.root) + self.command
             designs = typed_setting(workflow, "designs")
             self.announce(plan := self.prepare(designs, self._tools(workflow), forced, cores))
             if plan.is_all_refused:

@@ -77,17 +77,22 @@ class Tools(NamedTuple):
         return cls(judge, simulation_tools(judge), report_tools())
 
 
-def _solving_tools(with_judging: bool) -> dict[str, Any]:
+def code_digest(with_judging: bool = True) -> str:
     paths = sorted(path.relative_to(_PACKAGE) for path in _PACKAGE.rglob("*"))
     sources = {
         path.as_posix(): file_digest(_PACKAGE / path)
         for path in paths
         if path.suffix in _SOURCES and (with_judging or not _JUDGING & set(path.parts))
     }
+    return digest(sources)
+
+
+def _solving_tools(with_judging: bool) -> dict[str, Any]:
     # What is imported need not be what the package manager has on record.
     libraries = {
         name: [installed_version(name), import_module(name).__version__]
         for name in _SOLVING_LIBRARIES
     }
     libraries |= {name: [installed_version(name)] for name in _SLOW_TO_IMPORT}
-    return {"qwt's code": digest(sources), "Python": platform.python_version(), **libraries}
+    code = code_digest(with_judging)
+    return {"qwt's code": code, "Python": platform.python_version(), **libraries}

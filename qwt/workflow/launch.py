@@ -37,7 +37,8 @@ def launch(
     files = design_files(places)
     designs = [os.path.abspath(place) for place in places]
     home, config = workflow_folder(), {"designs": designs, "solver": judge}
-    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(home / "Snakefile")]
+    module = "snakemake" if profile or extra else "qwt.workflow.start_snakemake"
+    command = [sys.executable, "-P", "-m", module, "--snakefile", str(home / "Snakefile")]
     command += ["--workflow-profile", str(home / "profiles" / "default")]
     if profile:
         command += ["--profile", _find_profile(profile)]

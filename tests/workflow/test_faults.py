@@ -133,6 +133,16 @@ def test_a_signal_to_the_command_alone_ends_every_job_and_the_same_command_resum
     assert study.rerun()["simulate"] == 1
 
 
+def test_a_job_that_is_killed_outright_takes_its_solver_with_it(study):
+    run, solver = start_until_simulating(study)
+    solver.suspend()
+    (snakemake,) = run.children()
+    next(job for job in snakemake.children() if "simulate" in job.cmdline()).kill()
+    assert "Traceback" not in run.communicate(timeout=60)[0]
+    assert not is_alive(solver)
+    assert study.rerun()["simulate"] == 1
+
+
 def is_alive(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() != psutil.STATUS_ZOMBIE
