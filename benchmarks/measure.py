@@ -91,3 +91,9 @@ def run_workflow(*arguments: object, cores: int = 2, results: Path | None = None
             output.seek(0)
             sys.exit(output.read())
     return Run(results, perf_counter() - started, peak / 1e9)
+
+
+def median_run(*arguments: object, results: Path | None = None) -> Run:
+    """Of five, for a run of seconds, which the machine's swings do not average out of."""
+    runs = (run_workflow(*arguments, results=results) for _ in range(5))
+    return sorted(runs, key=lambda run: run.seconds)[2]

@@ -7,7 +7,7 @@ import numpy as np
 from support import write_designs
 
 from benchmarks.baseline import baseline_seconds
-from benchmarks.measure import Run, bar, run_workflow, scratch_folder
+from benchmarks.measure import Run, bar, median_run, run_workflow, scratch_folder
 from benchmarks.studies import thesis_run
 
 
@@ -30,7 +30,7 @@ def two_hundred() -> Run:
 def workflow() -> None:
     six, run = thesis_run().seconds, two_hundred()
     bar("200 designs, in baselines", run.seconds / baseline_seconds(), 1.5, f"{run.seconds:.0f} s")
-    again = run_workflow(study(200), results=run.results).seconds
+    again = median_run(study(200), results=run.results).seconds
     bar("Those again, over running the six", again / six, 0.5, f"{again:.1f} s, {six:.1f} s")
     one, two = (run_workflow(study(40), cores=cores).seconds for cores in (1, 2))
     bar("40 designs on two cores over one", two / one, 1 / 1.7, f"{two:.1f} s, {one:.1f} s")

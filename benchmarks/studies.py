@@ -6,14 +6,14 @@ import numpy as np
 from support import ROOT, THESIS, db, error_against, reference_s11, summary, table
 
 from benchmarks.baseline import baseline_seconds
-from benchmarks.measure import Run, bar, print_table, run_workflow
+from benchmarks.measure import Run, bar, median_run, print_table, run_workflow
 
 _DESIGNS, _STUDIES = ROOT / "config" / "designs", ROOT / "config" / "studies"
 
 
 @cache
 def thesis_run() -> Run:
-    return run_workflow(*(_DESIGNS / f"{name}.yaml" for name in THESIS))
+    return median_run(*(_DESIGNS / f"{name}.yaml" for name in THESIS))
 
 
 def thesis() -> None:
