@@ -1,5 +1,7 @@
 """All that the Snakefile and its rules call. Only planning imports the kinds and solvers."""
 
+import atexit
+import gc
 import json
 import shutil
 import sys
@@ -59,6 +61,7 @@ class Driver:
             prepare_dag(*arguments, **options)
 
         workflow._prepare_dag = plan_first
+        atexit.register(gc.freeze)  # or Python would collect every library's objects first
 
     def _plan_for(self, workflow: Any) -> None:
         asked = workflow.dag_settings
@@ -193,7 +196,7 @@ class Driver:
             self._progress.end()
         shutil.rmtree(self.layout.run, ignore_errors=True)
         print(f"Results: {self.layout.index.absolute()}", file=sys.stderr)
-        processes.prepare_to_exit()
+        processes.cancel_timers()
 
     def fail(self) -> None:
         """After a failed job the index rule has not run, so list what there is."""

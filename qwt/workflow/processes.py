@@ -1,7 +1,6 @@
 """What qwt's processes need of the machine, and how they end together."""
 
 import ctypes
-import gc
 import getpass
 import os
 import shlex
@@ -88,9 +87,8 @@ def cancel_jobs_when_stopped() -> None:
         signal.signal(stop, cancel)
 
 
-def prepare_to_exit() -> None:
-    """Python would wait a second for the scheduler's timer, and collect every library's objects."""
+def cancel_timers() -> None:
+    """At its exit, Python would wait a second for the scheduler's."""
     for thread in threading.enumerate():
         if isinstance(thread, threading.Timer):
             thread.cancel()
-    gc.freeze()
