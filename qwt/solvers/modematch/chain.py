@@ -7,6 +7,7 @@ where there is no loss. Susceptances are relative to the admittance of free spac
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from math import ceil, log
 
@@ -31,6 +32,7 @@ def ring_modes(inner: float, outer: float, density: float, fewest: int = 1) -> M
     return modes(inner, outer, max(fewest, round(density * (outer - inner))))
 
 
+@lru_cache(16)  # a sweep comes back for further frequencies
 def couple(segment: Segment, *rings: Modes) -> tuple[Modes, list[Reals]]:
     """The segment's modes, and their overlap with each of its apertures.
 
