@@ -201,8 +201,10 @@ class ProfileMeshing(Revolved):
         rising, scatter = (self.frequencies / top)[:, None, None], np.linalg.norm(reflections)
         if scatter < 1e-7 and not self.mesh.drifts:
             return 10 * scatter * rising
+        # One step's charge changes the result equally either way.
+        biases = (1, -1) if self.mesh.drifts or len(reflections) > 1 else (1,)
         biased = [
-            self._run(engine, build_lattice(self.mesh, 1, bias), 1, duration).s for bias in (1, -1)
+            self._run(engine, build_lattice(self.mesh, 1, bias), 1, duration).s for bias in biases
         ]
         change = np.abs(biased - pilot.scattering(duration)).max(axis=0)
         # Several steps may err in more patterns than the two that were tried.
