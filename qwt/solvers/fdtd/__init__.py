@@ -54,10 +54,7 @@ def solve(block: Block, frequencies: Reals, effort: Effort) -> Solution:
             ).at(frequencies)
 
         if isinstance(block, Body) and (cutting := _cutting(block, frequencies, effort)):
-            shares = {
-                piece: _first_share(piece, cost, len(costs), frequencies, effort)
-                for piece, cost in costs.items()
-            }
+            shares = {piece: _first_share(piece, costs, frequencies, effort) for piece in costs}
             whole, solved = solve_row(cutting.row(frequencies), simulate, effort, shares)
             drawn = frequencies * min(1, _LONGEST_MODEL / (block.delay * frequencies[-1]))
             unlimited = _meshing(block, drawn, replace(effort, cost_limit=np.inf))
@@ -85,12 +82,17 @@ def block_costs(block: Block, frequencies: Reals, effort: Effort) -> dict[Block,
     return costs
 
 
-def _first_share(piece: Block, cost: Cost, count: int, frequencies: Reals, effort: Effort) -> float:
+def _first_share(
+    piece: Block, costs: dict[Block, Cost], frequencies: Reals, effort: Effort
+) -> float:
     """Of the accuracy: a 16th for a cheap piece, and up to half, as the root of its cost."""
-    usual = max(cost.seconds, _CHEAP)
+    usual = max(costs[piece].seconds, _CHEAP)
     share = min(2 ** round(log2(usual / _CHEAP) / 2) / 16, 0.5)
     # A profile's first meshes mostly do far better than asked, so a few may be asked for less.
-    share = max(share, 0.25) if count <= _FEW and isinstance(piece, Profile) else share
+    is_few = len(costs) <= _FEW and isinstance(piece, Profile)
+    # So may a piece that takes most of the time, as the others can afford to make up for it.
+    if is_few or (usual > _CHEAP and 2 * usual > sum(each.seconds for each in costs.values())):
+        share = max(share, 0.25)
     # A finer accuracy may call for a step of microns to be meshed, which is seldom worth its cost.
     while share < 0.5:
         asked = replace(effort, accuracy=share * effort.accuracy, cost_limit=np.inf)
