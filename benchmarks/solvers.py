@@ -22,7 +22,7 @@ def simulated(part: Made) -> tuple[Solution, float]:
         corner_factor.cache_clear()
         return suite.solve(part.part, "openems", part.design._effort())
 
-    return timed(afresh, repeats=2)
+    return timed(afresh, repeats=3)
 
 
 @cache
@@ -38,8 +38,8 @@ def _sweep(profile: Profile, accuracy: float) -> Solution:
 def ratios() -> None:
     for name in THESIS:
         part = shipped_part(name)
-        _, quick = timed(lambda part=part: _sweep(part.profile, 1e-4), repeats=3)
-        _, slow = timed(lambda part=part: simulate(part.profile, _SWEEP))
+        _, quick = timed(lambda part=part: _sweep(part.profile, 1e-4), repeats=9)
+        _, slow = timed(lambda part=part: simulate(part.profile, _SWEEP), repeats=3)
         bar(
             f"Mode matching to 1e-4 over openEMS, {name}",
             quick / slow,
