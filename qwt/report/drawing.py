@@ -20,35 +20,22 @@ _LINE = 22  # between two notes
 _ABOVE_RULE = 7  # from a view's top to just above the rule that starts it
 
 
-def drawing_svg(sheet: Sheet, name: str) -> str:
-    return render("drawing.svg", name=name, notes=sheet.notes, **_laid_out(sheet))
-
-
-def drawing_pictures(sheet: Sheet, file: str) -> list[Picture]:
-    """The SVG in strips, so that a printed page ends between two views and not within one."""
-    layout = _laid_out(sheet)
-    titles = [*(view.title for view in sheet.views), "Notes"]
-    tops = [*(view["top"] for view in layout["views"]), layout["end"]]
-    cuts = [0, *(round(top) - _ABOVE_RULE for top in tops[1:]), layout["height"]]
-    return [
-        Picture(file, f"Shop drawing. {title}", layout["width"] / size, top / (cuts[-1] - size))
-        for title, top, size in zip(titles, cuts[:-1], np.diff(cuts).tolist(), strict=True)
-    ]
-
-
-def _laid_out(sheet: Sheet) -> dict[str, Any]:
-    views, top = [], 40.0
+def shop_drawing(sheet: Sheet, name: str, file: str) -> tuple[str, list[Picture]]:
+    """The SVG, and its strips as `file`, so that a printed page ends between two views."""
+    views, end = [], 40.0
     for view in sheet.views:
-        views.append(placed := _placed(sheet, view, top))
-        top = placed["bottom"] + _LABELS
-    height = round(top + _LINE * (len(sheet.notes) + 1))
-    return {
-        "views": views,
-        "end": top,
-        "line": _LINE,
-        "width": _WIDTH + 2 * _MARGIN,
-        "height": height,
-    }
+        views.append(placed := _placed(sheet, view, end))
+        end = placed["bottom"] + _LABELS
+    width, height = _WIDTH + 2 * _MARGIN, round(end + _LINE * (len(sheet.notes) + 1))
+    sizes = {"end": end, "line": _LINE, "width": width, "height": height}
+    svg = render("drawing.svg", name=name, views=views, notes=sheet.notes, **sizes)
+
+    titles = [*(view.title for view in sheet.views), "Notes"]
+    tops = [0, *(round(view["bottom"] + _LABELS) - _ABOVE_RULE for view in views)]
+    return svg, [
+        Picture(file, f"Shop drawing. {title}", width / size, top / (height - size))
+        for title, top, size in zip(titles, tops, np.diff([*tops, height]).tolist(), strict=True)
+    ]
 
 
 def _placed(sheet: Sheet, view: View, top: float) -> dict[str, Any]:

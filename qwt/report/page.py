@@ -10,11 +10,11 @@ from qwt.analysis.assessment import Assessment
 from qwt.analysis.making import Making
 from qwt.network.export import loaded_file, touchstone_files
 from qwt.report import making as made
-from qwt.report.blocks import Extras, Links, Section, Text
+from qwt.report.blocks import Extras, Links, Picture, Section, Text
 from qwt.report.budget import budget_section
 from qwt.report.cross_section import field_blocks
 from qwt.report.dimensions import dimension_csv
-from qwt.report.drawing import drawing_pictures, drawing_svg
+from qwt.report.drawing import shop_drawing
 from qwt.report.dxf import drawing_dxf
 from qwt.report.headline import answer
 from qwt.report.load import load_sections, load_words
@@ -61,14 +61,11 @@ def report_files(
     """The text of each file, by name. `origin` holds the summary's `versions` and `fingerprint`."""
     part, real = result.part, result.solutions[result.judge]
     body, outline, scale = part.body, part.body.outline(), Scale.up_to(part.span[1])
-    files, drawing = {"dimensions.csv": dimension_csv(body)}, []
+    files, drawing = {"dimensions.csv": dimension_csv(body)}, list[Picture]()
     if body.length:
         sheet = own.drawn(sheet_of(outline, design._in_inches, result.criteria.tolerance))
-        files |= {
-            "drawing.svg": drawing_svg(sheet, name),
-            "drawing.dxf": drawing_dxf(outline, sheet),
-        }
-        drawing = drawing_pictures(sheet, "drawing.svg")
+        svg, drawing = shop_drawing(sheet, name, "drawing.svg")
+        files |= {"drawing.svg": svg, "drawing.dxf": drawing_dxf(outline, sheet)}
         files |= {"conductors.step": step_text(body)} if with_solids else {}
     for each in (each for each in (*SOLVERS, *part.blocks) if each in result.solutions):
         files |= touchstone_files(each, result.solutions[each])

@@ -10,7 +10,7 @@ from support import FIVE_TO_FIFTY, in_mm, part_of
 from qwt.geometry.machining import with_corner_radius
 from qwt.geometry.pieces import pieces
 from qwt.report.dimensions import csv_text, dimension_csv
-from qwt.report.drawing import drawing_svg
+from qwt.report.drawing import shop_drawing
 from qwt.report.dxf import drawing_dxf
 from qwt.report.numbers import with_error
 from qwt.report.sheet import sheet_of
@@ -73,7 +73,7 @@ def test_a_taper_s_table_and_drawing_follow_the_smooth_wall():
 
 
 def test_the_svg_is_dimensioned_and_keeps_a_name_as_text():
-    svg = drawing_svg(sheet_of(PROFILE.outline(), tolerance=1e-5), "<b>x")
+    svg, _ = shop_drawing(sheet_of(PROFILE.outline(), tolerance=1e-5), "<b>x", "drawing.svg")
     texts = {element.text for element in ElementTree.fromstring(svg).iter()}
     assert {"<b>x", "Ø4.00", "Ø6.40", "10.50", "13.50"} <= texts
     assert "Tolerances: lengths ±0.01, diameters ±0.02." in texts
